@@ -1,0 +1,1 @@
+"""Pareto fronts of conflict-free railway timetables."""

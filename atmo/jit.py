@@ -1,0 +1,54 @@
+"""Compile inner loops with Numba, and cache them safely."""
+
+import functools
+import hashlib
+import os
+import re
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+
+from atmo.runtime.cache import cache_folder
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_PACKAGE = Path(__file__).parent
+_IMPORT = re.compile(r"^from atmo\.([\w.]+) import", re.MULTILINE)
+
+
+@functools.cache
+def _fingerprint(source: Path) -> str:
+    """Hash a module with all it imports from atmo: Numba itself misses changes in other files."""
+    text = source.read_text(encoding="utf-8")
+    imported = (_PACKAGE / f"{name.replace('.', '/')}.py" for name in _IMPORT.findall(text))
+    parts = [text, *(_fingerprint(path) for path in imported if path.exists())]
+    return hashlib.sha256("".join(parts).encode()).hexdigest()[:16]
+
+
+def _compile(function: Function, **options: bool) -> Function:
+    source = Path(cast(str, sys.modules[function.__module__].__file__))
+    usual_folder = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = os.fspath(cache_folder() / "kernels" / _fingerprint(source))
+    try:
+        # Kernels allocate nothing. Without Numba's runtime, calls skip counting references to each array.
+        return cast(Function, numba.njit(error_model="numpy", _nrt=False, **options)(function))
+    finally:
+        numba.config.CACHE_DIR = usual_folder
+
+
+def entry_kernel(function: Function) -> Function:
+    """Compile a kernel that Python calls, and keep the machine code between runs."""
+    return _compile(function, cache=True)
+
+
+def kernel(function: Function) -> Function:
+    """Compile a kernel that only other kernels call."""
+    return _compile(function, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+
+
+def inline_kernel(function: Function) -> Function:
+    """Compile a small kernel into each of its callers."""
+    return _compile(function, no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True)

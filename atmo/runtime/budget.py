@@ -1,0 +1,49 @@
+"""How long a run may take."""
+
+import math
+import time
+from dataclasses import dataclass
+
+from atmo.errors import InputError
+
+DEFAULT_SECONDS = 60.0
+
+
+@dataclass(frozen=True)
+class Budget:
+    """Seconds for all stages together, colony iterations, or both. Iterations alone make a run repeatable."""
+
+    seconds: float | None = None
+    iterations: int | None = None
+
+    def __post_init__(self) -> None:
+        if self.seconds is not None and not 0 < self.seconds < math.inf:
+            raise InputError(f"time must be a number of seconds above 0, got {self.seconds}")
+        if self.iterations is not None and self.iterations < 1:
+            raise InputError(f"iterations must be at least 1, got {self.iterations}")
+        if self.seconds is None and self.iterations is None:
+            object.__setattr__(self, "seconds", DEFAULT_SECONDS)
+
+
+class Clock:
+    """Counts down a number of seconds. Without one it never runs out, and stages bound their work instead."""
+
+    def __init__(self, seconds: float | None) -> None:
+        self.seconds = seconds
+        self._started = time.monotonic()
+
+    @property
+    def timed(self) -> bool:
+        return self.seconds is not None
+
+    @property
+    def elapsed(self) -> float:
+        return time.monotonic() - self._started
+
+    @property
+    def left(self) -> float:
+        return math.inf if self.seconds is None else max(0.0, self.seconds - self.elapsed)
+
+    def portion(self, share: float) -> "Clock":
+        """A clock for that share of the time left."""
+        return Clock(self.left * share if self.timed else None)

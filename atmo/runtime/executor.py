@@ -1,0 +1,89 @@
+"""What a solver may ask of the machines it runs on, and the version that stays in this process."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, Generic, Protocol, TypeVar
+
+Value = TypeVar("Value")
+Held = TypeVar("Held", covariant=True)
+
+
+class Handle(Protocol[Held]):
+    """A value that may lie elsewhere or not be ready yet."""
+
+    def get(self) -> Held: ...
+
+
+class Actor(Protocol):
+    """An object with state of its own, whose calls run one after another."""
+
+    def call(self, method: str, *arguments: Any) -> Handle[Any]: ...
+
+    def close(self) -> None: ...
+
+
+class Executor(Protocol):
+    """Runs tasks and hosts actors. It can be handed to an actor, which may then run tasks too."""
+
+    @property
+    def workers(self) -> int: ...
+
+    def share(self, value: Value) -> Handle[Value]:
+        """Store a value once for many tasks. A process unpacks it once, into writable arrays."""
+        ...
+
+    def map(self, function: Callable[..., Value], arguments: Sequence[tuple[Any, ...]]) -> list[Value]:
+        """Run one task, on one core, for each tuple of arguments. Results keep their order."""
+        ...
+
+    def warm_up(self, function: Callable[..., object], *arguments: Any) -> None:
+        """Run a function on every worker, so that later tasks do not wait for imports."""
+        ...
+
+    def spawn(self, factory: Callable[..., object], *arguments: Any) -> Actor:
+        """Start `factory(*arguments)` as an actor that reserves no core."""
+        ...
+
+    def first_done(self, calls: Sequence[Handle[Any]], timeout: float) -> int | None:
+        """The position of a finished actor call, or None after `timeout` seconds."""
+        ...
+
+
+@dataclass(frozen=True)
+class _Ready(Generic[Value]):
+    value: Value
+
+    def get(self) -> Value:
+        return self.value
+
+
+@dataclass(frozen=True)
+class _LocalActor:
+    target: object
+
+    def call(self, method: str, *arguments: Any) -> Handle[Any]:
+        return _Ready(getattr(self.target, method)(*arguments))
+
+    def close(self) -> None:
+        """A plain object holds no process."""
+
+
+class InProcessExecutor:
+    """Does everything at once, in the calling process."""
+
+    workers = 1
+
+    def share(self, value: Value) -> Handle[Value]:
+        return _Ready(value)
+
+    def map(self, function: Callable[..., Value], arguments: Sequence[tuple[Any, ...]]) -> list[Value]:
+        return [function(*each) for each in arguments]
+
+    def warm_up(self, function: Callable[..., object], *arguments: Any) -> None:
+        function(*arguments)
+
+    def spawn(self, factory: Callable[..., object], *arguments: Any) -> Actor:
+        return _LocalActor(factory(*arguments))
+
+    def first_done(self, calls: Sequence[Handle[Any]], timeout: float) -> int | None:
+        return 0 if calls else None

@@ -1,0 +1,1 @@
+"""Timetabling on stations and sections: the model, its rules and its solver."""

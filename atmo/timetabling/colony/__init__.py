@@ -1,0 +1,1 @@
+"""The multi-objective ant colonies (Coviello et al., section 3)."""

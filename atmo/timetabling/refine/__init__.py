@@ -1,0 +1,1 @@
+"""The MILP stage (Coviello et al., section 4)."""

@@ -1,0 +1,80 @@
+"""What a run tells its caller, while it lasts and when it ends."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from atmo.timetabling.model import Instance
+from atmo.timetabling.timetable import Timetable, Values
+
+
+@dataclass(frozen=True)
+class Progress:
+    """`stage` is "compiling", "starting", "colonies", "milp" or "explaining"."""
+
+    stage: str
+    seconds: float = 0.0
+    iterations: int = 0
+    ants: int = 0
+    conflicts: int | None = None  # of the least conflicting timetable
+    front_size: int = 0
+
+
+@dataclass(frozen=True)
+class Solution:
+    """A timetable of the front, with the values that the checker gave it."""
+
+    id: str
+    timetable: Timetable
+    values: Values
+    stage: str  # that made it: "colony", "walk", "milp" or "start"
+    time_lost: float  # travel time beyond that of its trains running alone, weighted like `ttt`
+    labels: tuple[str, ...]  # such as "best ttt" and "balanced"
+
+
+@dataclass(frozen=True)
+class Widening:
+    """Windows of a group that, opened earlier or closed later by these seconds, let the named trains fit."""
+
+    group: str
+    locations: tuple[str, ...]
+    earlier: int
+    later: int
+
+
+@dataclass(frozen=True)
+class Diagnosis:
+    """Why no conflict-free timetable came out."""
+
+    proved: bool  # these trains cannot all run, whatever the others do; otherwise none was found
+    trains: tuple[tuple[str, int], ...]  # group and train number
+    place: str  # such as "section AB" or "track 1 at B"
+    time: int
+    widenings: tuple[Widening, ...]  # empty if wider windows were not found to help
+
+
+@dataclass(frozen=True)
+class Result:
+    """The front, which is empty only if the run was interrupted at its very start, and how it was found."""
+
+    instance: Instance
+    front: tuple[Solution, ...]
+    objectives: tuple[str, ...]
+    config: str
+    parameters: dict[str, Any]
+    seed: int
+    workers: int
+    iterations: int
+    ants: int  # timetables built
+    seconds: float  # of search, without start-up
+    first_conflict_free_seconds: float | None
+    interrupted: bool
+    ttt_alone: float  # of the trains that must run, each with the network to itself
+    ttt_bound: float  # no conflict-free timetable is below it; above `ttt_alone` where the MILP proved more
+    archive: tuple[Values, ...]  # the colonies' own, with conflicting timetables too
+    trace: tuple[tuple[float, tuple[Values, ...]], ...]  # seconds, and the least conflicting values then
+    diagnosis: Diagnosis | None
+    notes: tuple[str, ...]  # for the summary, such as a MILP time-out
+
+    @property
+    def conflict_free(self) -> bool:
+        return bool(self.front) and self.front[0].values.cfl == 0

@@ -1,0 +1,1 @@
+"""Walkers: ants that rework a timetable, to the second, instead of building a new one."""

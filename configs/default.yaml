@@ -1,0 +1,2 @@
+format: atmo-config/1
+base: best
