@@ -118,7 +118,7 @@ class _Tables:
             common
             | {
                 "first_train": len(self.trains),
-                "count": group.count,
+                "trains": group.count,
                 "period": group.period,
                 "step": group.step,
             }

@@ -28,7 +28,7 @@ def blank_records(count: int | tuple[int, ...], record: np.dtype[Any]) -> Record
     return np.zeros(count, record).view(np.recarray)
 
 
-GROUP = record_type("kind first_call length first_train count period step", "priority")
+GROUP = record_type("kind first_call length first_train trains period step", "priority")
 TRAIN = record_type("group rank first_call first_visit length kind", "priority")
 CALL = record_type(
     "location separation tolerance first_option end_option"

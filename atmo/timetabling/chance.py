@@ -1,0 +1,50 @@
+"""Random numbers for kernels. A seed fixes the stream, whichever process draws from it."""
+
+import numpy as np
+
+from atmo.jit import inline_kernel
+from atmo.timetabling.problem import Array
+
+
+@inline_kernel
+def restart_stream(seed: int) -> None:
+    np.random.seed(seed)
+
+
+@inline_kernel
+def uniform() -> float:
+    return np.random.random()
+
+
+@inline_kernel
+def below(limit: int) -> int:
+    return int(np.random.random() * limit)
+
+
+@inline_kernel
+def roulette(weights: Array, count: int) -> int:
+    """One of the first `count` positions, in proportion to its weight."""
+    total = 0.0
+    for index in range(count):
+        total += weights[index]
+    left = uniform() * total
+    for index in range(count):
+        left -= weights[index]
+        if left < 0:
+            return index
+    return count - 1
+
+
+@inline_kernel
+def power(base: float, exponent: float) -> float:
+    """Whole exponents, which are the usual ones, go several times faster by squaring."""
+    whole = int(exponent)
+    if whole != exponent:
+        return float(base**exponent)
+    result = 1.0
+    while whole:
+        if whole & 1:
+            result *= base
+        base *= base
+        whole >>= 1
+    return result

@@ -1,0 +1,116 @@
+"""The edges into a node of layer 2, with their conflicts and buffers (section 3.6.2)."""
+
+from atmo.jit import inline_kernel, kernel
+from atmo.timetabling.buffers import added_headway, base_headway, run_energy, run_limits
+from atmo.timetabling.chance import below
+from atmo.timetabling.colony.grid import Grid, slot_offsets, slot_time
+from atmo.timetabling.colony.state import AntRoom
+from atmo.timetabling.obstacles import buffer_to, gather_on_section, gather_on_tracks
+from atmo.timetabling.problem import FIXED, Problem, Record, Records
+
+
+@inline_kernel
+def trains_within(group: Record, held: int) -> int:
+    """How many of the following trains of a group come less than `held` seconds after one of them."""
+    if group.kind == FIXED or group.trains == 1 or held <= group.period:
+        return 0
+    return int(min(group.trains - 1, (held - 1) // max(1, group.period)))
+
+
+@inline_kernel
+def own_conflicts(group: Record, held: int) -> int:
+    """Conflicts among a group's own trains on a resource that each of them holds for `held` seconds."""
+    near = trains_within(group, held)
+    return int(near * group.trains - near * (near + 1) // 2)
+
+
+@inline_kernel
+def run_held(problem: Problem, call: Record, event: int, added: int) -> int:
+    return int(max(base_headway(problem.rules, call, event, call, event) + added, call.exit_headway))
+
+
+@kernel
+def run_edges(
+    problem: Problem, grid: Grid, schedule: Records, room: AntRoom, visit: int, option: int, slot: int
+) -> int:
+    """Fill `room.edges` with the runs from `visit` to an arrival node of the next call; return how many."""
+    group, index = (
+        problem.groups[problem.trains[problem.visits[visit].train].group],
+        problem.visits[visit].call,
+    )
+    call, heads, reaching = problem.calls[index], grid.arrivals[option], problem.options[option]
+    arrival, cap = slot_time(heads, slot), problem.stability_cap
+    start = arrival - grid.layers[index].run_high - cap
+    count, obstacles = 0, -1
+    for source in range(call.first_option, call.end_option):
+        leaving, tails = problem.options[source], grid.departures[source]
+        event = 2 * leaving.stop + reaching.stop
+        if obstacles < 0 or call.end_rule > call.first_rule:
+            obstacles = gather_on_section(
+                problem, schedule, visit, group.trains, event, start, arrival + cap, room.obstacles
+            )
+        low, high = run_limits(call, leaving, reaching)
+        least, greatest = slot_offsets(tails, heads, low, high)
+        for tail in range(max(0, slot - greatest), min(tails.slots, slot - least + 1)):
+            if not grid.reachable[tails.first_node + tail]:
+                continue
+            edge, departure = room.edges[count], slot_time(tails, tail)
+            added = added_headway(call, event, arrival - departure) if obstacles or group.trains > 1 else 0
+            conflicts, smallest = own_conflicts(group, run_held(problem, call, event, added)), cap
+            for other in range(obstacles):
+                buffer = buffer_to(room.obstacles[other], departure, arrival, added)
+                conflicts, smallest = conflicts + (buffer < 0), min(smallest, buffer)
+            edge.tail, edge.option, edge.slot = tails.first_node + tail, source, tail
+            edge.duration, edge.energy = arrival - departure, run_energy(call, event, arrival - departure)
+            edge.conflicts, edge.buffer = conflicts, smallest
+            count += 1
+    return count
+
+
+@kernel
+def dwell_edges(
+    problem: Problem, grid: Grid, schedule: Records, room: AntRoom, visit: int, option: int, slot: int
+) -> int:
+    """Fill `room.edges` with the stays that end at a departure node, each on its best track."""
+    group = problem.groups[problem.trains[problem.visits[visit].train].group]
+    call, chosen = problem.calls[problem.visits[visit].call], problem.options[option]
+    tails, heads = grid.arrivals[option], grid.departures[option]
+    departure, cap = slot_time(heads, slot), problem.stability_cap
+    least, greatest = slot_offsets(tails, heads, chosen.dwell_low, chosen.dwell_high)
+    first, count = max(0, slot - greatest), 0
+    for tail in range(first, min(tails.slots, slot - least + 1)):
+        if grid.reachable[tails.first_node + tail]:
+            edge = room.edges[count]
+            edge.tail, edge.option, edge.slot = tails.first_node + tail, option, tail
+            edge.duration, edge.energy = departure - slot_time(tails, tail), 0.0
+            count += 1
+    start = slot_time(tails, first) - cap
+    obstacles = gather_on_tracks(
+        problem, schedule, visit, group.trains, start, departure + cap, room.obstacles
+    )
+    tracks = chosen.end_track - chosen.first_track
+    turn = below(tracks) if tracks > 1 else 0
+    for tried in range(tracks):
+        track = problem.option_tracks[chosen.first_track + (turn + tried) % tracks]
+        if _try_track(room, count, obstacles, track, departure, cap, tried == 0):
+            break
+    for at in range(count if group.trains > 1 else 0):
+        room.edges[at].conflicts += own_conflicts(group, room.edges[at].duration + call.separation)
+    return count
+
+
+@inline_kernel
+def _try_track(
+    room: AntRoom, count: int, obstacles: int, track: int, departure: int, cap: int, first: bool
+) -> bool:
+    """Move each edge to the track if it does better there. True if no other train comes near on it."""
+    free = True
+    for at in range(count):
+        edge, conflicts, smallest = room.edges[at], 0, cap
+        for other in range(obstacles):
+            if room.obstacles[other].track == track:
+                buffer = buffer_to(room.obstacles[other], departure - edge.duration, departure, 0)
+                conflicts, smallest, free = conflicts + (buffer < 0), min(smallest, buffer), False
+        if first or conflicts < edge.conflicts or (conflicts == edge.conflicts and smallest > edge.buffer):
+            edge.track, edge.conflicts, edge.buffer = track, conflicts, smallest
+    return free

@@ -1,0 +1,42 @@
+"""What an ant is told, and the room it works in."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from atmo.timetabling.colony.grid import Grid
+from atmo.timetabling.obstacles import obstacle_room
+from atmo.timetabling.problem import PLACED, Array, Problem, Records, blank_records, record_type
+
+# An edge into the node where a backward walk stands.
+EDGE = record_type("tail option slot track duration conflicts buffer label", "energy")
+# A node of layer 1 that is still open, with the overlap index and pheromone from the nodes chosen so far.
+CHOICE = record_type("node group optional", "pheromone trains")
+OVERLAP = record_type("", "latest total largest")
+
+
+class AntRoom(NamedTuple):
+    obstacles: Records
+    edges: Records
+    odds: Array
+    labels: Array  # by node, counted from the group's first
+    rows: Array  # working rows for a sweep
+    path: Records
+    choices: Records
+    overlaps: Records  # by group
+
+
+def make_room(problem: Problem, grid: Grid) -> AntRoom:
+    slots = int(max(grid.arrivals.slots.max(), grid.departures.slots.max()))
+    edges = slots * int((problem.calls.end_option - problem.calls.first_option).max())
+    groups = len(problem.groups)
+    return AntRoom(
+        obstacles=obstacle_room(problem),
+        edges=blank_records(edges, EDGE),
+        odds=np.zeros(max(edges, 2 * groups)),
+        labels=np.zeros(int(np.diff(grid.end_nodes, prepend=-1).max()), np.int64),
+        rows=np.zeros((4, slots), np.int64),
+        path=blank_records(int(problem.groups.length.max()), PLACED),
+        choices=blank_records(2 * groups, CHOICE),
+        overlaps=blank_records(groups, OVERLAP),
+    )
