@@ -5,6 +5,8 @@ In layer 1, node `g` schedules group `g`, and node `g` + the number of groups di
 
 import math
 
+import numpy as np
+
 from atmo.jit import entry_kernel, inline_kernel, kernel
 from atmo.timetabling.chance import power, restart_stream, roulette
 from atmo.timetabling.colony.grid import Grid
@@ -49,18 +51,12 @@ def build_timetable(
             route_group(problem, grid, schedule, room, scent, guidance, node, mode, trail)
             if guidance.beta_l1 > 0 and count > 1:
                 add_overlaps(problem, grid, schedule, room.overlaps, node)
-    left = math.ceil(_scheduled(order, groups) * guidance.reroute_share)
+    left, mode = math.ceil(_scheduled(order, groups) * guidance.reroute_share), int(np.int64(SHORTEST))
     for node in order:
         if left > 0 and node < groups:
             _lift_group(problem, schedule, node)
-            route_group(problem, grid, schedule, room, scent, guidance, node, _shortest_mode(), trail)
+            route_group(problem, grid, schedule, room, scent, guidance, node, mode, trail)
             left -= 1
-
-
-@inline_kernel
-def _shortest_mode() -> int:
-    """A constant argument would make Numba compile `route_group` a second time."""
-    return SHORTEST + 0
 
 
 @inline_kernel
