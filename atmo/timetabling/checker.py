@@ -1,0 +1,246 @@
+"""Judge a timetable by the rules alone. Nothing here is shared with the solver's kernels."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import zip_longest
+from typing import NamedTuple
+
+from atmo.errors import suggestion
+from atmo.timetabling.clock_times import DAY, format_durations, format_span, format_time
+from atmo.timetabling.conflicts import Conflict, ConflictSearch, Train, Use
+from atmo.timetabling.model import Event, Group, Instance
+from atmo.timetabling.routes import Leg, Route, RouteCall, resolve_routes
+from atmo.timetabling.timetable import Row, Timetable, Values
+
+__all__ = ["Checker", "Conflict", "Fault", "Verdict", "check_timetable"]
+
+_EVENTS: dict[tuple[str, str], Event] = {
+    ("pass", "pass"): "pp",
+    ("pass", "stop"): "ps",
+    ("stop", "pass"): "sp",
+    ("stop", "stop"): "ss",
+}
+Extras = dict[tuple[str, str, str], int]  # by location, track and stock
+
+
+class Fault(NamedTuple):
+    """A broken rule. `location` is None if it concerns the whole train."""
+
+    group: str
+    train: int
+    location: str | None
+    text: str
+
+    def __str__(self) -> str:
+        place = "" if self.location is None else f" at {self.location}"
+        return f"{self.group} {self.train}{place}: {self.text}"
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """A group with a missing or misrouted train is one fault, and is in no value or conflict."""
+
+    values: Values
+    faults: tuple[Fault, ...]
+    conflicts: tuple[Conflict, ...]  # in order of time
+
+    @property
+    def passes(self) -> bool:
+        return not self.faults and not self.conflicts
+
+
+def check_timetable(instance: Instance, timetable: Timetable) -> Verdict:
+    """The broken rules, the conflicts and the five objective values of a timetable."""
+    return Checker(instance).check(timetable)
+
+
+class Checker:
+    """Judges any number of timetables for one instance, whose routes it looks up once."""
+
+    def __init__(self, instance: Instance) -> None:
+        self._instance = instance
+        self._routes = resolve_routes(instance)
+        self._extras = _track_extras(self._routes)
+
+    def check(self, timetable: Timetable) -> Verdict:
+        journeys: dict[Train, list[Row]] = defaultdict(list)
+        for row in timetable.rows:
+            journeys[row.group, row.train].append(row)
+        tally = _Tally(self._extras)
+        for route in self._routes:
+            group = route.group
+            tally.add_group(route, [journeys.pop((group.id, rank + 1), []) for rank in range(group.count)])
+        faults = (*tally.faults, *self._strangers(list(journeys)))
+        search = self._search_conflicts(tally)
+        values = Values(
+            tally.travel_time,
+            round(tally.energy, 3) + 0.0,  # adding 0.0 turns -0.0 into 0.0
+            search.smallest_buffer,
+            tally.optional_trains,
+            len(search.conflicts),
+        )
+        return Verdict(values, faults, tuple(sorted(search.conflicts, key=lambda conflict: conflict.time)))
+
+    def _strangers(self, trains: list[Train]) -> Iterator[Fault]:
+        counts = {group.id: group.count for group in self._instance.groups}
+        for index, (group, train) in enumerate(trains):
+            if group in counts:
+                text = f"no such train: the group's trains are numbered 1 to {counts[group]}"
+            else:
+                # Finding a near name is slow, and a timetable for another instance has thousands of strangers.
+                text = "no such group in the instance" + (suggestion(group, counts) if index < 20 else "")
+            yield Fault(group, train, None, text)
+
+    def _search_conflicts(self, tally: "_Tally") -> ConflictSearch:
+        search = ConflictSearch(self._instance.stability_cap)
+        locations = {location.id: location for location in self._instance.locations}
+        for (location, track), uses in tally.on_track.items():
+            search.add_track(locations[location], track, uses)
+        for section in self._instance.sections:
+            if section.id in tally.on_section:
+                search.add_section(section, tally.on_section[section.id])
+        return search
+
+
+class _Tally:
+    """The sums, faults and uses of resources of one timetable, gathered group by group."""
+
+    def __init__(self, extras: Extras) -> None:
+        self.extras = extras
+        self.travel_time = self.energy = self.optional_trains = 0.0
+        self.faults: list[Fault] = []
+        self.on_track: dict[tuple[str, str], list[Use]] = defaultdict(list)
+        self.on_section: dict[str, list[Use]] = defaultdict(list)
+
+    def add_group(self, route: Route, journeys: list[list[Row]]) -> None:
+        group = route.group
+        if group.type == "optional" and not any(journeys):
+            return
+        if fault := _route_fault(group, journeys):
+            self.faults.append(fault)
+            return
+        for rank, journey in enumerate(journeys):
+            self.travel_time += group.priority * (journey[-1].arrival - journey[0].departure)
+            self.optional_trains += group.priority * (group.type == "optional")
+            self._add_train(route, journey, journeys[rank - 1] if rank else [])
+
+    def _add_train(self, route: Route, journey: list[Row], train_before: list[Row]) -> None:
+        group, train = route.group, (journey[0].group, journey[0].train)
+        fixed, shift = group.type == "fixed", (train[1] - 1) * group.period
+        for position, (here, row) in enumerate(zip(route.calls, journey, strict=True)):
+            texts = list(_call_faults(here, row, shift, fixed))
+            if train_before:
+                texts += _period_faults(here, row, train_before[position], group.period)
+            self.on_track[row.location, row.track].append(Use(row.arrival, row.departure, train, fixed))
+            if here.leg:
+                after = journey[position + 1]
+                self._add_run(group, here.leg, train, row, after)
+                if text := self._run_fault(group, here, row, after):
+                    texts.append(text)
+            for text in texts:
+                self.faults.append(Fault(*train, row.location, text))
+
+    def _add_run(self, group: Group, leg: Leg, train: Train, row: Row, after: Row) -> None:
+        run, event = leg.run, _EVENTS[row.mode, after.mode]
+        supplement = max(0, after.arrival - row.departure - run.time[event])
+        self.energy += group.priority * (run.energy[event] - run.energy_slope * supplement)
+        added_headway = math.ceil(run.headway_slope * supplement - 1e-9)
+        fixed = group.type == "fixed"
+        self.on_section[leg.section.id].append(
+            Use(row.departure, after.arrival, train, fixed, leg.direction, leg.stock, event, added_headway)
+        )
+
+    def _run_fault(self, group: Group, here: RouteCall, row: Row, after: Row) -> str | None:
+        assert here.leg is not None
+        taken, stock, call = after.arrival - row.departure, here.leg.stock, here.call
+        if taken < 0:
+            return f"it reaches {after.location} {-taken} s before it leaves"
+        if group.type == "fixed":
+            return None
+        low = here.leg.run.time[_EVENTS[row.mode, after.mode]]
+        low += self.extras.get((row.location, row.track, stock), 0)
+        low += self.extras.get((after.location, after.track, stock), 0)
+        low = max(low, call.min_run)
+        high = low + group.run_slack if call.max_run is None else call.max_run
+        if taken < low:
+            return f"the run to {after.location} takes {taken} s, but needs at least {low} s"
+        if taken > high:
+            return f"the run to {after.location} takes {taken} s, but may take at most {high} s"
+        return None
+
+
+def _track_extras(routes: Sequence[Route]) -> Extras:
+    """The extra run times that are not 0, of allowed tracks and forbidden ones alike."""
+    ends = {
+        (end.location.id, here.leg.stock): end.location
+        for route in routes
+        for here, there in zip(route.calls, route.calls[1:], strict=False)
+        if here.leg
+        for end in (here, there)
+    }
+    return {
+        (place, track.id, stock): extra
+        for (place, stock), location in ends.items()
+        for track in location.tracks
+        if (extra := track.extra_for(stock))
+    }
+
+
+def _route_fault(group: Group, journeys: list[list[Row]]) -> Fault | None:
+    """The first train of the group that is missing or leaves its route."""
+    route = [call.location for call in group.calls]
+    for train, journey in enumerate(journeys, 1):
+        if not journey:
+            whole = "; an optional group runs whole or not at all" if group.type == "optional" else ""
+            return Fault(group.id, train, None, f"the train is missing{whole}")
+        for number, (wanted, row) in enumerate(zip_longest(route, journey), 1):
+            if row is None:
+                text = f"its rows end before call {number} at {wanted}"
+            elif wanted is None:
+                text = f"it has a row for {row.location} after its last call"
+            elif row.location != wanted:
+                text = f"call {number} is at {wanted}, but the timetable has {row.location} there"
+            else:
+                continue
+            return Fault(group.id, train, None, text)
+    return None
+
+
+def _call_faults(here: RouteCall, row: Row, shift: int, fixed: bool) -> Iterator[str]:
+    arrival, departure, call = row.arrival, row.departure, here.call
+    if call.arrival and not call.arrival[0] <= arrival - shift <= call.arrival[1]:
+        yield _window_fault("arrival", arrival, call.arrival, shift)
+    if call.departure and not call.departure[0] <= departure - shift <= call.departure[1]:
+        yield _window_fault("departure", departure, call.departure, shift)
+    if arrival < 0:
+        yield f"arrival {format_time(arrival)} is before 00:00:00"
+    elif departure < arrival:
+        yield f"departure {format_time(departure)} is before arrival {format_time(arrival)}"
+    for track in here.tracks:
+        if track.id == row.track:
+            break
+    else:
+        yield f"track {row.track} is not allowed, only {', '.join(track.id for track in here.tracks)}"
+    if row.mode not in here.modes:
+        yield f"mode {row.mode} is not allowed, only {' or '.join(here.modes)}"
+    dwell = here.dwell if row.mode == "stop" else (0, 0)
+    if not fixed and not dwell[0] <= departure - arrival <= dwell[1]:
+        yield f"dwell is {departure - arrival} s, but a {row.mode} here takes {format_durations(dwell)}"
+
+
+def _window_fault(event: str, time: int, window: tuple[int, int], shift: int) -> str:
+    low, high = window[0] + shift, window[1] + shift
+    text = f"{event} {format_time(time)} is outside its window {format_span((low, high))}"
+    days = (high - time) // DAY
+    if days > 0 and time + days * DAY >= low:
+        text += f"; hours go on past 24, so is {format_time(time + days * DAY)} meant?"
+    return text
+
+
+def _period_faults(here: RouteCall, row: Row, before: Row, period: int) -> Iterator[str]:
+    gaps = {"arrival": row.arrival - before.arrival, "departure": row.departure - before.departure}
+    for event, gap in gaps.items():
+        if abs(gap - period) > here.tolerance:
+            yield f"{event} is {gap} s after train {before.train}'s, but the period is {period} ± {here.tolerance} s"

@@ -1,0 +1,36 @@
+"""Fixtures and settings for every test."""
+
+import importlib.util
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+# Seeded and without deadlines, so that neither luck nor a busy machine decides a test.
+settings.register_profile(
+    "quick",
+    max_examples=50,
+    derandomize=True,
+    database=None,
+    deadline=None,
+    suppress_health_check=[HealthCheck.too_slow, HealthCheck.data_too_large, HealthCheck.large_base_example],
+)
+settings.load_profile("quick")
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder beside the checkout that holds the benchmark instances and the referee."""
+    folder = Path(__file__).resolve().parents[2] / "shared"
+    if not (folder / "tools" / "referee.py").is_file():
+        pytest.skip("needs the benchmark instances and the referee in ../shared")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def referee(shared):
+    """An independent, literal reading of the rules, with `judge` and `judge_files`."""
+    spec = importlib.util.spec_from_file_location("referee", shared / "tools" / "referee.py")
+    module = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return module
