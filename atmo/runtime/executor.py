@@ -8,6 +8,10 @@ Value = TypeVar("Value")
 Held = TypeVar("Held", covariant=True)
 
 
+class WorkerError(RuntimeError):
+    """A task or an actor raised an error, or its process was lost. `__cause__` holds the details."""
+
+
 class Handle(Protocol[Held]):
     """A value that may lie elsewhere or not be ready yet."""
 
@@ -23,7 +27,10 @@ class Actor(Protocol):
 
 
 class Executor(Protocol):
-    """Runs tasks and hosts actors. It can be handed to an actor, which may then run tasks too."""
+    """Runs tasks and hosts actors. It can be handed to an actor, which may then run tasks too.
+
+    `map`, `warm_up` and the `get` of an actor's call raise `WorkerError` when the work fails.
+    """
 
     @property
     def workers(self) -> int: ...
@@ -37,7 +44,10 @@ class Executor(Protocol):
         ...
 
     def warm_up(self, function: Callable[..., object], *arguments: Any) -> None:
-        """Run a function on every worker, so that later tasks do not wait for imports."""
+        """Run a function on every worker, so that later tasks do not wait for imports.
+
+        It also waits for the actors spawned so far. Spawning them first gives the quickest start.
+        """
         ...
 
     def spawn(self, factory: Callable[..., object], *arguments: Any) -> Actor:
@@ -58,11 +68,33 @@ class _Ready(Generic[Value]):
 
 
 @dataclass(frozen=True)
+class _Failed:
+    error: Exception
+
+    def get(self) -> Any:
+        raise failure(self.error) from self.error
+
+
+def failure(error: BaseException) -> WorkerError:
+    """The error to raise for one that a task or an actor raised."""
+    if isinstance(error, WorkerError):
+        return WorkerError(str(error))
+    return WorkerError(f"a worker failed with {type(error).__name__}: {error}")
+
+
+def _attempt(function: Callable[..., Value], *arguments: Any) -> Handle[Value]:
+    try:
+        return _Ready(function(*arguments))
+    except Exception as error:
+        return _Failed(error)
+
+
+@dataclass(frozen=True)
 class _LocalActor:
-    target: object
+    target: Handle[object]
 
     def call(self, method: str, *arguments: Any) -> Handle[Any]:
-        return _Ready(getattr(self.target, method)(*arguments))
+        return _attempt(lambda: getattr(self.target.get(), method)(*arguments))
 
     def close(self) -> None:
         """A plain object holds no process."""
@@ -77,13 +109,13 @@ class InProcessExecutor:
         return _Ready(value)
 
     def map(self, function: Callable[..., Value], arguments: Sequence[tuple[Any, ...]]) -> list[Value]:
-        return [function(*each) for each in arguments]
+        return [_attempt(function, *each).get() for each in arguments]
 
     def warm_up(self, function: Callable[..., object], *arguments: Any) -> None:
-        function(*arguments)
+        _attempt(function, *arguments).get()
 
     def spawn(self, factory: Callable[..., object], *arguments: Any) -> Actor:
-        return _LocalActor(factory(*arguments))
+        return _LocalActor(_attempt(factory, *arguments))
 
     def first_done(self, calls: Sequence[Handle[Any]], timeout: float) -> int | None:
         return 0 if calls else None

@@ -1,0 +1,176 @@
+"""Start a Ray of our own that contacts nothing but loopback, or join a cluster.
+
+Ray has no public switches for this, so this module alone reaches into its private parts. Should one of
+them be renamed, patching it fails and nothing starts.
+"""
+
+import contextlib
+import ipaddress
+import logging
+import os
+import secrets
+import shutil
+import socket
+import sys
+import tempfile
+from collections.abc import Iterator
+from typing import Any
+from unittest import mock
+
+import psutil
+import ray
+from ray._private import node, ray_constants, utils
+from ray._raylet import AuthenticationTokenLoader  # type: ignore[attr-defined]
+from ray.job_config import JobConfig
+
+from atmo.errors import InputError
+from atmo.runtime.cache import CACHE_VARIABLE, cache_folder
+from atmo.runtime.executor import WorkerError
+from atmo.runtime.interrupts import held_signals
+
+# The API server asks cloud metadata addresses where it runs, even with the dashboard and usage statistics
+# off. The other two serve autoscaling and log forwarding, and only slow the start.
+_UNWANTED_SERVICES = ("start_api_server", "start_monitor", "start_log_monitor")
+_THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+_OTHER_CLUSTER_VARIABLES = ("RAY_ADDRESS", "RAY_REDIS_ADDRESS", "RAY_JOB_CONFIG_JSON_ENV_VAR", "RAY_USE_TLS")
+_LOCAL_SETTINGS = {
+    "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # on every system, this binds Ray to loopback
+    "RAY_USAGE_STATS_ENABLED": "0",
+    "RAY_enable_metrics_collection": "0",
+    "RAY_task_events_report_interval_ms": "0",
+    "RAY_event_stats": "0",
+    "RAY_worker_niceness": "0",
+    **dict.fromkeys(_THREAD_VARIABLES, "1"),
+}
+_QUIET: dict[str, Any] = {"logging_level": logging.CRITICAL, "log_to_driver": False}
+_OBJECT_STORE_BYTES = 256 * 2**20
+_LONGEST_FOLDER = 35  # Ray adds up to 67 bytes, and the path of a socket may have 103
+_CONNECT_SECONDS = 3
+
+
+@contextlib.contextmanager
+def local_ray(cores: int) -> Iterator[None]:
+    """Run a private Ray for the length of the block, and leave no process or file of it behind."""
+    folder = _short_temporary_folder()
+    try:
+        with held_signals():
+            _start(cores, folder)
+        yield
+    finally:
+        with held_signals():
+            _stop(folder)
+
+
+@contextlib.contextmanager
+def joined_ray(address: str) -> Iterator[None]:
+    """Be a driver of the cluster at `HOST:PORT` for the length of the block."""
+    on_loopback = _reach(address)
+    one_try = {"RAY_gcs_server_port_wait_time_s": "1"}
+    try:
+        try:
+            with _guarded(one_try, on_loopback=on_loopback):
+                ray.init(address, **_QUIET)
+        except Exception as error:
+            raise InputError(
+                f"cannot join the Ray cluster at {address}: {error}\nThe address must be that of Ray's head,"
+                " and this machine must be one of its nodes."
+            ) from error
+        yield
+    finally:
+        with held_signals():
+            ray.shutdown()
+
+
+def _reach(address: str) -> bool:
+    """Whether the address is on loopback. Ray itself would try a wrong one for minutes."""
+    host, _, port = address.rpartition(":")
+    if not host or "/" in host or not port.isdecimal() or not 0 < int(port) < 2**16:
+        raise InputError(f"address must be HOST:PORT of a Ray head, such as 10.0.0.1:6379, got {address!r}")
+    try:
+        with socket.create_connection((host.strip("[]"), int(port)), _CONNECT_SECONDS) as connection:
+            return ipaddress.ip_address(connection.getpeername()[0]).is_loopback
+    except (OSError, UnicodeError) as error:
+        raise InputError(f"no Ray cluster answers at {address}: {error}") from error
+
+
+@contextlib.contextmanager
+def _guarded(variables: dict[str, str], *, on_loopback: bool) -> Iterator[None]:
+    """Settings for `ray.init` and the processes it starts. The caller's own come back afterwards."""
+    with (
+        mock.patch.dict(os.environ, variables, RAY_DISABLE_FAILURE_SIGNAL_HANDLER="1"),
+        # With clusters enabled, Ray finds its own address by way of a public DNS server's.
+        mock.patch.object(ray_constants, "ENABLE_RAY_CLUSTER", not on_loopback),
+        # Under `uv run`, Ray would copy the project and install it again for its workers.
+        mock.patch.object(ray_constants, "RAY_ENABLE_UV_RUN_RUNTIME_ENV", False),
+        mock.patch.object(utils, "set_sigterm_handler"),
+    ):
+        yield
+
+
+def _start(cores: int, folder: str) -> None:
+    variables = {
+        **_LOCAL_SETTINGS,
+        CACHE_VARIABLE: os.fspath(cache_folder()),
+        # Keeps other users of this machine out. Without it, Ray would write a token to the home folder.
+        "RAY_AUTH_TOKEN": os.environ.get("RAY_AUTH_TOKEN") or secrets.token_hex(32),
+    }
+    with (
+        _guarded(variables, on_loopback=True),
+        mock.patch.multiple(node.Node, **dict.fromkeys(_UNWANTED_SERVICES, mock.DEFAULT)),
+    ):
+        for name in _OTHER_CLUSTER_VARIABLES:
+            os.environ.pop(name, None)
+        AuthenticationTokenLoader.instance().reset_cache()
+        try:
+            ray.init(
+                "local",
+                num_cpus=cores,
+                num_gpus=0,
+                resources={"TPU": 0},  # looking for TPUs can ask a metadata address too
+                include_dashboard=False,
+                object_store_memory=_OBJECT_STORE_BYTES,
+                # Workers import what this process would, not files that lie in the current folder.
+                job_config=JobConfig(_py_driver_sys_path=[os.path.abspath(path) for path in sys.path]),
+                _temp_dir=folder,
+                _skip_env_hook=True,
+                **_QUIET,
+            )
+        except Exception as error:
+            raise WorkerError(f"Ray did not start ({error}); one worker needs no Ray") from error
+
+
+def _stop(folder: str) -> None:
+    processes = _processes_of(folder)
+
+    def kill_processes(*_: object, **__: object) -> None:
+        for process in processes:
+            with contextlib.suppress(psutil.NoSuchProcess):
+                process.kill()
+
+    try:
+        # Ray would ask each process to terminate, and wait in vain: they were started deaf to that.
+        with mock.patch.object(node.Node, "kill_all_processes", kill_processes):
+            ray.shutdown()
+    finally:
+        kill_processes()
+        psutil.wait_procs(processes, timeout=1)
+        AuthenticationTokenLoader.instance().reset_cache()
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+def _processes_of(folder: str) -> list[psutil.Process]:
+    """This process's children that were started with Ray's folder, each followed by its descendants."""
+    found = []
+    for child in psutil.Process().children():
+        with contextlib.suppress(psutil.Error):
+            if any(folder in argument for argument in child.cmdline()):
+                found += [child, *child.children(recursive=True)]
+    return found
+
+
+def _short_temporary_folder() -> str:
+    folder = tempfile.mkdtemp(prefix="atmo-")
+    if len(os.fsencode(folder)) <= _LONGEST_FOLDER:
+        return folder
+    os.rmdir(folder)
+    return tempfile.mkdtemp(prefix="atmo-", dir="/tmp")
