@@ -17,7 +17,6 @@ from collections.abc import Iterator
 from typing import Any
 from unittest import mock
 
-import psutil
 import ray
 from ray._private import node, ray_constants, utils
 from ray._raylet import AuthenticationTokenLoader  # type: ignore[attr-defined]
@@ -27,6 +26,7 @@ from atmo.errors import InputError
 from atmo.runtime.cache import CACHE_VARIABLE, cache_folder
 from atmo.runtime.executor import WorkerError
 from atmo.runtime.interrupts import held_signals
+from atmo.runtime.processes import kill_children
 
 # The API server asks cloud metadata addresses where it runs, even with the dashboard and usage statistics
 # off. The other two serve autoscaling and log forwarding, and only slow the start.
@@ -40,6 +40,7 @@ _LOCAL_SETTINGS = {
     "RAY_task_events_report_interval_ms": "0",
     "RAY_event_stats": "0",
     "RAY_worker_niceness": "0",
+    "RAY_kill_idle_workers_interval_ms": "0",  # never: the oldest go first, and those are the warmed ones
     **dict.fromkeys(_THREAD_VARIABLES, "1"),
 }
 _QUIET: dict[str, Any] = {"logging_level": logging.CRITICAL, "log_to_driver": False}
@@ -140,32 +141,14 @@ def _start(cores: int, folder: str) -> None:
 
 
 def _stop(folder: str) -> None:
-    processes = _processes_of(folder)
-
-    def kill_processes(*_: object, **__: object) -> None:
-        for process in processes:
-            with contextlib.suppress(psutil.NoSuchProcess):
-                process.kill()
-
     try:
         # Ray would ask each process to terminate, and wait in vain: they were started deaf to that.
-        with mock.patch.object(node.Node, "kill_all_processes", kill_processes):
+        with mock.patch.object(node.Node, "kill_all_processes"):
             ray.shutdown()
     finally:
-        kill_processes()
-        psutil.wait_procs(processes, timeout=1)
+        kill_children(mentioning=folder)
         AuthenticationTokenLoader.instance().reset_cache()
         shutil.rmtree(folder, ignore_errors=True)
-
-
-def _processes_of(folder: str) -> list[psutil.Process]:
-    """This process's children that were started with Ray's folder, each followed by its descendants."""
-    found = []
-    for child in psutil.Process().children():
-        with contextlib.suppress(psutil.Error):
-            if any(folder in argument for argument in child.cmdline()):
-                found += [child, *child.children(recursive=True)]
-    return found
 
 
 def _short_temporary_folder() -> str:
