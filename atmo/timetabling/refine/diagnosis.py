@@ -1,0 +1,165 @@
+"""Say why a timetable keeps a conflict: the trains, the place, the time and the windows to widen."""
+
+from collections import defaultdict
+from itertools import islice
+
+import numpy as np
+
+from atmo.runtime.budget import Clock
+from atmo.timetabling.model import Instance
+from atmo.timetabling.problem import FIXED, OPTIONAL, Array, Problem, Record, Records
+from atmo.timetabling.refine import jobs
+from atmo.timetabling.refine.jobs import ABSENT, FREE, FROZEN, ElasticWindow, Goal, Job, Part, Prices, Status
+from atmo.timetabling.refine.pool import MilpPool
+from atmo.timetabling.refine.traffic import Traffic
+from atmo.timetabling.result import Diagnosis, Widening
+
+_SET_SIZES = (2, 4, 8, 16, 32)  # trains around a clash that are tried alone
+_MOST_CLASHES = 12
+_UNTIMED_VISITS = 400  # in a set that is tried without a time
+_REACHES = (900, 7200, 86_400)  # seconds beyond its windows in which a train looks for room
+_JOB_SHARE = 0.5  # of the time left
+_WIDENING_GAP = 0.5
+
+
+def explain(
+    pool: MilpPool | None, instance: Instance, problem: Problem, schedule: Records, clock: Clock
+) -> Diagnosis:
+    """Explain a schedule that has a conflict. Without a pool, or time, the worst clash is only named."""
+    traffic = Traffic(problem, schedule)
+    if not len(traffic.conflicts):
+        raise ValueError("a schedule without conflicts needs no explanation")
+    clashes = traffic.conflicts[np.argsort(traffic.conflicts["buffer"], kind="stable")]
+    trains, proof, widenings = _trains_of(traffic, clashes[0]), None, ()
+    if pool is not None:
+        inquiry = _Inquiry(pool, instance, traffic)
+        if proof := inquiry.impossible_set(clashes, clock.portion(0.6)):
+            trains = inquiry.minimised(proof, clock.portion(0.5))
+        widenings = inquiry.widenings(trains, ABSENT if proof else FROZEN, clock)
+    clash = next((one for one in clashes if set(_trains_of(traffic, one)) <= set(trains)), clashes[0])
+    names = [
+        (instance.groups[record["group"]].id, int(record["rank"]) + 1) for record in problem.trains[trains]
+    ]
+    return Diagnosis(bool(proof), tuple(names), *_place_and_time(instance, traffic, clash), widenings)
+
+
+def _trains_of(traffic: Traffic, clash: Record) -> list[int]:
+    return sorted(traffic.train[[clash["one"], clash["other"]]].tolist())
+
+
+def _place_and_time(instance: Instance, traffic: Traffic, clash: Record) -> tuple[str, int]:
+    """The time is when the second of the two trains comes."""
+    problem, placed = traffic.problem, traffic.schedule[[clash["one"], clash["other"]]]
+    call = problem.calls[problem.visits["call"][clash["one"]]]
+    if clash["on_section"]:
+        return f"section {instance.sections[call['section']].id}", int(placed["departure"].max())
+    location = instance.locations[call["location"]]
+    return f"track {location.tracks[placed['track'][0]].id} at {location.id}", int(placed["arrival"].max())
+
+
+class _Inquiry:
+    def __init__(self, pool: MilpPool, instance: Instance, traffic: Traffic) -> None:
+        self._pool, self._instance, self._traffic = pool, instance, traffic
+        self._trains, self._windows = pool.problem.trains, jobs.whole_windows(pool.problem)
+
+    def impossible_set(self, clashes: Records, clock: Clock) -> list[int] | None:
+        """Trains that must run, yet do not fit even with the network to themselves."""
+        waiting = self._sets_around(clashes, clock)
+        sent: dict[Job, list[int]] = {}
+        proofs: list[Job] = []
+
+        def next_job() -> Job | None:
+            if proofs or not waiting:
+                return None
+            job = self._fit_job(waiting[0], clock)
+            sent[job] = waiting.pop(0)
+            return job
+
+        for job, outcome in self._pool.run(next_job, clock):
+            if outcome.status is Status.INFEASIBLE:
+                proofs.append(job)
+                if clock.timed:
+                    break
+        # The first in the order of sending is the same on any number of workers.
+        return next((trains for job, trains in sent.items() if job in proofs), None)
+
+    def minimised(self, trains: list[int], clock: Clock) -> list[int]:
+        """Leave out each train, the farthest first, without which the rest still do not fit."""
+        for train in reversed(trains):
+            rest = [other for other in trains if other != train]
+            if (
+                len(rest) > 1
+                and self._pool.solve(self._fit_job(rest, clock), clock).status is Status.INFEASIBLE
+            ):
+                trains = rest
+        return sorted(trains)
+
+    def widenings(self, trains: list[int], others: int, clock: Clock) -> tuple[Widening, ...]:
+        """The least widening that lets the trains fit, with the other trains in the given role."""
+        roles = jobs.roles_of_running(self._traffic.schedule, others)
+        for train in trains:
+            roles[
+                self._traffic.visits_of(train) if others == ABSENT else self._traffic.moving_with(train)
+            ] = FREE
+        elastic = self._written_windows(roles)
+        for reach in _REACHES:
+            windows = np.maximum(0, self._windows + np.array([-reach, reach, -reach, reach]))
+            fixed = self._pool.problem.visits["fixed"] > 0
+            windows[fixed] = self._windows[fixed]
+            part = Part(self._traffic.schedule, roles, windows, Prices(), elastic=elastic)
+            limits = self._pool.limits(clock, clock.left, _WIDENING_GAP)
+            outcome = self._pool.solve(Job(part, limits, Goal.OPTIMUM), clock)
+            if outcome.schedule is not None:
+                return self._beyond(elastic, outcome.schedule)
+            if outcome.status is not Status.INFEASIBLE:
+                break
+        return ()
+
+    def _sets_around(self, clashes: Records, clock: Clock) -> list[list[int]]:
+        """Ever larger sets of the trains that must run near each clash, the smallest first."""
+        by_trains = {tuple(_trains_of(self._traffic, clash)): clash for clash in clashes[::-1]}
+        nearest = []
+        for clash in sorted(by_trains.values(), key=lambda clash: clash["buffer"])[:_MOST_CLASHES]:
+            trains = self._traffic.outwards([int(clash["one"]), int(clash["other"])])
+            needed = (train for train in trains if self._trains["kind"][train] != OPTIONAL)
+            nearest.append(list(islice(needed, _SET_SIZES[-1])))
+        sets = [trains[:size] for size in _SET_SIZES for trains in nearest]
+        # A train that is far from the clash in this schedule may yet be what rules out the alternatives.
+        needed_trains = np.flatnonzero(self._trains["kind"] != OPTIONAL).tolist()
+        if len(needed_trains) <= _SET_SIZES[-1]:
+            sets.append(list(dict.fromkeys(nearest[0] + needed_trains)))
+        unique = {frozenset(trains): trains for trains in sets if len(trains) > 1}.values()
+        return [one for one in unique if clock.timed or self._trains["length"][one].sum() <= _UNTIMED_VISITS]
+
+    def _fit_job(self, trains: list[int], clock: Clock) -> Job:
+        roles = np.where(np.isin(self._traffic.train, trains), FREE, ABSENT)
+        part = Part(self._traffic.schedule, roles, self._windows, Prices())
+        # Real times could fit where whole seconds do not, so only a whole schedule ends the search.
+        return Job(part, self._pool.limits(clock, clock.left * _JOB_SHARE), Goal.SCHEDULE)
+
+    def _written_windows(self, roles: Array) -> tuple[ElasticWindow, ...]:
+        windows = []
+        for train in self._trains[np.unique(self._traffic.train[roles == FREE])]:
+            group = self._instance.groups[train["group"]]
+            shift = int(train["rank"]) * group.period
+            for visit, call in enumerate(
+                () if train["kind"] == FIXED else group.calls, int(train["first_visit"])
+            ):
+                for event, span in (("arrival", call.arrival), ("departure", call.departure)):
+                    if span is not None:
+                        windows.append(ElasticWindow(visit, event, span[0] + shift, span[1] + shift))
+        return tuple(windows)
+
+    def _beyond(self, windows: tuple[ElasticWindow, ...], schedule: Records) -> tuple[Widening, ...]:
+        missed = defaultdict(list)
+        for visit, event, low, high in windows:
+            time, train = int(schedule[event][visit]), self._trains[self._traffic.train[visit]]
+            if not low <= time <= high:
+                group = self._instance.groups[train["group"]]
+                location = group.calls[visit - train["first_visit"]].location
+                missed[group.id].append((location, max(0, low - time), max(0, time - high)))
+        return tuple(
+            Widening(group, tuple(dict.fromkeys(locations)), max(earlier), max(later))
+            for group, rows in missed.items()
+            for locations, earlier, later in [zip(*rows, strict=True)]
+        )

@@ -1,0 +1,102 @@
+"""The whole model of a part, and the schedule that a solution stands for."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+
+from atmo.runtime.budget import Clock
+from atmo.timetabling.problem import Record, Records
+from atmo.timetabling.refine.jobs import FREE, RETIMED, Part
+from atmo.timetabling.refine.meetings import Meetings
+from atmo.timetabling.refine.paths import Paths
+from atmo.timetabling.refine.program import Kind, Linear, Program, total
+from atmo.timetabling.refine.rivals import Pair, find_rivals
+from atmo.timetabling.refine.tables import Tables
+from atmo.timetabling.refine.waiting import in_time
+
+_PRICE_OF_ONE_WINDOW = 0.001  # a second, beside its group's 1: as few windows as possible should widen
+
+
+class Formulation:
+    """Raises `InfeasibleError` if the bounds alone leave no solution, and `TimeoutError` if the clock ends."""
+
+    def __init__(self, tables: Tables, part: Part, clock: Clock) -> None:
+        self._tables, self._part = tables, part
+        self.program = Program()
+        at_location, on_section = find_rivals(tables, part)
+        self._trackless = self._with_a_track_to_spare(at_location)
+        self._paths = Paths(self.program, tables, part, self._trackless)
+        self._buffer = self.program.variable(Kind.SECONDS, *part.buffer, part.buffer[0])
+        costs = [self._buffer * -part.prices.st]
+        for index in in_time(np.unique(tables.train[part.roles >= RETIMED]).tolist(), clock):
+            self._paths.add_train(tables.trains[index])
+            costs.append(self._train_cost(tables.trains[index]))
+        meetings = Meetings(self.program, tables, self._paths, self._buffer, part.conflict_price is not None)
+        for pair in in_time(on_section, clock):
+            meetings.add_on_section(*pair)
+        for pair in in_time(at_location, clock):
+            meetings.add_at_location(*pair)
+        waivers = total(meetings.waivers) * (part.conflict_price or 0)
+        self.program.cost = total([*costs, waivers, self._widening_cost()])
+
+    def rounded(self, values: Sequence[float]) -> list[float]:
+        """The nearest whole seconds, but the buffer rounded down. They may break a row."""
+        whole = self.program.rounded(values)
+        for variable in self._buffer.terms:
+            whole[variable] = math.floor(values[variable] + 0.001)
+        return whole
+
+    def schedule(self, values: Sequence[float]) -> Records:
+        rows = self._part.schedule.tolist()
+        for index, visit in self._paths.visits.items():
+            track = next((track for track, used in visit.tracks.items() if used.at(values) > 0.5), None)
+            arrival, departure, stop = (
+                round(x.at(values)) for x in (visit.arrival, visit.departure, visit.stop)
+            )
+            if visit.call.stop_covers_pass and not visit.call.fixed and self._paths.roles[index] >= RETIMED:
+                stop = int(departure > arrival)
+            rows[index] = arrival, departure, rows[index][2] if track is None else track, stop
+        for index, rivals in self._trackless.items():
+            arrival, departure, current, stop = rows[index]
+            taken = {rows[rival][2] for rival in rivals}
+            spare = next(one for one in (current, *self._tables.call_at[index].extras) if one not in taken)
+            rows[index] = arrival, departure, spare, stop
+        return np.array(rows, self._part.schedule.dtype).view(np.recarray)
+
+    def _with_a_track_to_spare(self, at_location: list[Pair]) -> dict[int, list[int]]:
+        """Free visits with more equal tracks than rivals, and those rivals. They need no track variables."""
+        rivals = defaultdict(list)
+        for one, other in at_location:
+            rivals[one].append(other)
+            rivals[other].append(one)
+        roomy = {}
+        for index in np.flatnonzero(self._part.roles == FREE).tolist():
+            extras = self._tables.call_at[index].extras
+            if len(extras) > len(rivals[index]) and len(set(extras.values())) == 1:
+                roomy[index] = rivals[index]
+        return roomy
+
+    def _train_cost(self, train: Record) -> Linear:
+        """Eq. 44."""
+        prices, first, last = self._part.prices, train.first_visit, train.first_visit + train.length - 1
+        cost = (self._paths.visit(last).arrival - self._paths.visit(first).departure) * prices.ttt
+        if prices.ec:
+            cost += total(self._paths.run(index).energy() for index in range(first, last)) * prices.ec
+        return cost * float(train.priority)
+
+    def _widening_cost(self) -> Linear:
+        program, costs = self.program, []
+        widest: dict[tuple[int, str], Linear] = {}
+        for window in self._part.elastic:
+            time = getattr(self._paths.visit(window.visit), window.event)
+            group = self._tables.trains[self._tables.train[window.visit]].group
+            for side, margin in (("earlier", time - window.low), ("later", Linear(window.high) - time)):
+                if (group, side) not in widest:
+                    widest[group, side] = program.variable(Kind.SECONDS, 0, 10**7, 0)
+                widening = program.variable(Kind.SECONDS, 0, max(0, -program.span(margin)[0]), 0)
+                program.require(margin + widening)
+                program.require(widest[group, side] - widening)
+                costs.append(widening * _PRICE_OF_ONE_WINDOW)
+        return total([*costs, *widest.values()])

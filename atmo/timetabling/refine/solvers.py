@@ -1,0 +1,202 @@
+"""Hand a program to a solver as a Pyomo model. Only the pool's actors import this module."""
+
+import logging
+import math
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, NamedTuple
+
+import highspy
+import pyomo.environ as pyo
+from pyomo.common.gc_manager import PauseGC
+from pyomo.contrib.solver.solvers.highs import Highs
+from pyomo.core.expr import LinearExpression, MonomialTermExpression
+
+from atmo.runtime.budget import Clock
+from atmo.timetabling.refine.jobs import Limits, Status
+from atmo.timetabling.refine.program import Program
+from atmo.timetabling.refine.waiting import PULSE_SECONDS, in_time, pulse
+
+_ROWS_AT_ONCE = 500
+_OVERRUN_SECONDS = 0.5  # HiGHS looks at its clock only now and then
+_LEAST_GAP = 1e-6
+
+_HIGHS_OPTIONS: dict[str, Any] = {"threads": 1, "mip_rel_gap": 0.0}
+
+# What each family of solvers calls its limits on seconds, nodes, the absolute gap and the relative gap.
+_OPTION_NAMES = {
+    "highs": ("time_limit", "mip_max_nodes", "mip_abs_gap", "mip_rel_gap"),
+    "gurobi": ("TimeLimit", "NodeLimit", "MIPGapAbs", "MIPGap"),
+    "cplex": ("timelimit", "mip_limits_nodes", "mip_tolerances_absmipgap", "mip_tolerances_mipgap"),
+    "xpress": ("timelimit", "maxnode", "mipabsstop", "miprelstop"),
+    "scip": ("limits/time", "limits/nodes", "limits/absgap", "limits/gap"),
+    "cbc": ("sec", "maxNodes", "allowableGap", "ratioGap"),
+    "glpk": ("tmlim", None, None, "mipgap"),
+}
+
+
+class Answer(NamedTuple):
+    status: Status
+    values: list[float] | None = None
+    bound: float = -math.inf
+
+
+def solver_fault(name: str) -> str | None:
+    """Why a solver cannot be used, if it cannot."""
+    # Pyomo would run any other name as a program.
+    if name not in pyo.SolverFactory or not _option_names(name):
+        return f"{name!r} is not Pyomo's name of a MILP solver; use one of {', '.join(_OPTION_NAMES)}"
+    with _quiet_pyomo():
+        available = pyo.SolverFactory(name).available(exception_flag=False)
+    return None if available else f"{name!r} is not installed or has no licence; 'highs' comes with atmo"
+
+
+def solve_program(program: Program, solver: str, limits: Limits) -> Answer:
+    """Raises `TimeoutError` if the time ends before the solver has the model."""
+    if not program.rows:
+        return _by_bounds(program)
+    clock = Clock(limits.seconds)
+    with PauseGC():
+        model = _variables_and_cost(program)
+        answer = (_with_highs if solver == "highs" else _with_other)(program, model, solver, limits, clock)
+    return answer._replace(bound=answer.bound + program.cost.constant)
+
+
+def _by_bounds(program: Program) -> Answer:
+    values = [
+        min(max(x, low), high)
+        for x, low, high in zip(program.start, program.lows, program.highs, strict=True)
+    ]
+    for variable, price in program.cost.terms.items():
+        values[variable] = program.lows[variable] if price > 0 else program.highs[variable]
+    return Answer(Status.SOLVED, values, program.cost.at(values))
+
+
+def _variables_and_cost(program: Program) -> Any:
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var(range(len(program.kinds)))
+    for index, variable in model.x.items():
+        variable.bounds = program.lows[index], program.highs[index]
+        if program.is_integer(index):
+            variable.domain = pyo.Integers
+    model.rows = pyo.ConstraintList()
+    model.cost = pyo.Objective(expr=_expression(program.cost.terms, list(model.x.values())))
+    return model
+
+
+def _expression(terms: dict[int, float], variables: list[Any]) -> Any:
+    return LinearExpression([MonomialTermExpression((factor, variables[at])) for at, factor in terms.items()])
+
+
+def _add_rows(program: Program, model: Any, clock: Clock) -> Iterator[list[Any]]:
+    """Add the constraints in batches, between which the clock is heard."""
+    variables = list(model.x.values())
+    for first in in_time(range(0, len(program.rows), _ROWS_AT_ONCE), clock):
+        yield [
+            model.rows.add((_finite(low), _expression(terms, variables), _finite(high)))
+            for terms, low, high in program.rows[first : first + _ROWS_AT_ONCE]
+        ]
+
+
+def _finite(limit: float | None) -> float | None:
+    return limit if limit is not None and math.isfinite(limit) else None
+
+
+def _option_names(solver: str) -> tuple[str | None, ...]:
+    return next((names for family, names in _OPTION_NAMES.items() if family in solver.split("_")), ())
+
+
+def _limit_options(solver: str, limits: Limits, seconds: float) -> dict[str, float]:
+    values = _finite(seconds), limits.nodes, max(limits.gap, _LEAST_GAP), 0.0
+    named = zip(_option_names(solver), values, strict=True)
+    return {name: value for name, value in named if name and value is not None}
+
+
+def _with_highs(program: Program, model: Any, solver: str, limits: Limits, clock: Clock) -> Answer:
+    # Pyomo's own `solve` takes over the terminal, cannot be interrupted and starts from the binaries alone.
+    # So its interface loads the model, and HiGHS is then run directly.
+    interface = Highs()
+    interface.set_instance(pyo.ConcreteModel())
+    highs = interface._solver_model
+    highs.silent()
+    interface.add_variables(list(model.x.values()))
+    for constraints in _add_rows(program, model, clock):
+        interface.add_constraints(constraints)
+    interface.set_objective(model.cost)
+    is_mip = any(map(program.is_integer, range(len(program.kinds))))
+    if is_mip and program.admits(program.start):
+        start = highspy.HighsSolution()
+        start.col_value = program.start
+        highs.setSolution(start)
+    for name, value in (_HIGHS_OPTIONS | _limit_options(solver, limits, clock.left)).items():
+        highs.setOptionValue(name, value)
+    _run(highs, Clock(clock.left + _OVERRUN_SECONDS))
+    return _highs_answer(highs, is_mip)
+
+
+def _run(highs: Any, clock: Clock) -> None:
+    """Solve on a thread, so that this one still gets Ctrl-C and can leave at any time."""
+    highs.HandleUserInterrupt = True
+    thread = threading.Thread(target=highs.run)
+    try:
+        thread.start()
+        while thread.is_alive():
+            if not clock.left:
+                raise TimeoutError
+            thread.join(PULSE_SECONDS)
+            pulse.get()()
+    finally:
+        highs.cancelSolve()
+
+
+def _highs_answer(highs: Any, is_mip: bool) -> Answer:
+    ended, info, statuses = highs.getModelStatus(), highs.getInfo(), highspy.HighsModelStatus
+    if ended in (statuses.kInfeasible, statuses.kUnboundedOrInfeasible):  # every variable has bounds
+        return Answer(Status.INFEASIBLE)
+    if ended not in (
+        statuses.kOptimal,
+        statuses.kTimeLimit,
+        statuses.kSolutionLimit,
+        statuses.kIterationLimit,
+    ):
+        raise RuntimeError(f"HiGHS ended with '{highs.modelStatusToString(ended)}'")
+    solved = ended == statuses.kOptimal
+    found = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
+    bound = info.mip_dual_bound if is_mip else info.objective_function_value if solved else -math.inf
+    values = list(highs.getSolution().col_value) if found else None
+    return Answer(Status.SOLVED if solved else Status.STOPPED, values, bound)
+
+
+def _with_other(program: Program, model: Any, solver: str, limits: Limits, clock: Clock) -> Answer:
+    list(_add_rows(program, model, clock))
+    for variable, value in zip(model.x.values(), program.start, strict=True):
+        variable.set_value(min(max(float(value), variable.lb), variable.ub), skip_validation=True)
+    interface = pyo.SolverFactory(solver)
+    warm = {"warmstart": True} if interface.warm_start_capable() and program.admits(program.start) else {}
+    seconds = max(1, math.floor(clock.left)) if math.isfinite(clock.left) else math.inf  # some take no less
+    with _quiet_pyomo():
+        results = interface.solve(
+            model, load_solutions=False, options=_limit_options(solver, limits, seconds), **warm
+        )
+        ended, conditions = results.solver.termination_condition, pyo.TerminationCondition
+        if ended in (conditions.infeasible, conditions.infeasibleOrUnbounded):
+            return Answer(Status.INFEASIBLE)
+        if not len(results.solution):
+            return Answer(Status.STOPPED)
+        model.solutions.load_from(results)
+    values = [variable.value for variable in model.x.values()]
+    if ended != conditions.optimal:  # solvers differ in what they report as a bound, so none is trusted
+        return Answer(Status.STOPPED, values)
+    return Answer(Status.SOLVED, values, program.cost.at(values) - program.cost.constant - limits.gap)
+
+
+@contextmanager
+def _quiet_pyomo() -> Iterator[None]:
+    logger = logging.getLogger("pyomo")
+    level = logger.level
+    logger.setLevel(logging.CRITICAL)
+    try:
+        yield
+    finally:
+        logger.setLevel(level)

@@ -1,0 +1,68 @@
+"""The pool's actor: it builds and solves one job after another."""
+
+from dataclasses import replace
+
+from atmo.runtime.budget import Clock
+from atmo.timetabling.problem import Problem
+from atmo.timetabling.refine import solvers
+from atmo.timetabling.refine.formulation import Formulation
+from atmo.timetabling.refine.jobs import Goal, Job, Limits, Outcome, Status
+from atmo.timetabling.refine.program import InfeasibleError, Program
+from atmo.timetabling.refine.tables import Tables
+
+_ROUNDING_SHARE = 0.15  # of a job's time, kept for whole seconds
+_ROUNDING_NODES = 20
+_ROUNDING_LOSS = 10  # seconds of travel time that are not worth a longer search
+
+
+class Worker:
+    def __init__(self, problem: Problem, solver: str) -> None:
+        self._tables, self._solver = Tables(problem), solver
+
+    def fault(self) -> str | None:
+        return solvers.solver_fault(self._solver)
+
+    def solve(self, job: Job) -> Outcome:
+        clock = Clock(job.limits.seconds)
+        try:
+            outcome = self._solve(job, clock)
+        except InfeasibleError:
+            outcome = Outcome(Status.INFEASIBLE)
+        except TimeoutError:
+            outcome = Outcome(Status.STOPPED)
+        except Exception as error:  # whatever a solver does, the run keeps what it has
+            outcome = Outcome(Status.FAILED, error=str(error) or type(error).__name__)
+        return replace(outcome, seconds=clock.elapsed)
+
+    def _solve(self, job: Job, clock: Clock) -> Outcome:
+        """Times are real numbers at first, which is far quicker, and most often they come out whole."""
+        model = Formulation(self._tables, job.part, clock)
+        program = model.program
+        share = 1 if job.goal is Goal.BOUND else 1 - _ROUNDING_SHARE
+        status, values, bound = self._answer(program, job.limits, clock.portion(share))
+        if values is None or job.goal is Goal.BOUND:
+            return Outcome(status, bound=bound)
+        whole: list[float] | None = model.rounded(values)
+        if whole is not None and not program.admits(whole):
+            whole = self._whole_near(program, values, job, clock)
+        within_gap = whole is not None and program.cost.at(whole) <= bound + job.limits.gap + 1e-5
+        if status is Status.SOLVED and (whole is None or (job.goal is Goal.OPTIMUM and not within_gap)):
+            program.whole_seconds, program.start = True, whole or program.start
+            status, values, bound = self._answer(program, job.limits, clock)
+            whole = values or whole
+        return Outcome(status, None if whole is None else model.schedule(whole), bound)
+
+    def _whole_near(
+        self, program: Program, values: list[float], job: Job, clock: Clock
+    ) -> list[float] | None:
+        gap = max(job.limits.gap, _ROUNDING_LOSS * job.part.prices.ttt)
+        try:
+            return self._answer(program.around(values), Limits(nodes=_ROUNDING_NODES, gap=gap), clock).values
+        except InfeasibleError:
+            return None
+
+    def _answer(self, program: Program, limits: Limits, clock: Clock) -> solvers.Answer:
+        try:
+            return solvers.solve_program(program, self._solver, limits._replace(seconds=clock.left))
+        except TimeoutError:
+            return solvers.Answer(Status.STOPPED)
