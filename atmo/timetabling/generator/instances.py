@@ -1,0 +1,134 @@
+"""Instances cut from a planted railway: groups taken out, and windows laid around the rest."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import product
+from typing import Any
+
+from atmo.errors import InputError, suggestion
+from atmo.timetabling.checker import check_timetable
+from atmo.timetabling.clock_times import format_time
+from atmo.timetabling.generator.dice import Dice
+from atmo.timetabling.generator.lines import LINES
+from atmo.timetabling.generator.planting import Path
+from atmo.timetabling.generator.railway import Railway, build_railway
+from atmo.timetabling.generator.traffic import Wish
+from atmo.timetabling.model import Instance
+from atmo.timetabling.timetable import Row, Timetable
+
+LARGEST_SIZE = 100
+WIDEST_WINDOW = 720  # minutes
+SUITE_WINDOWS = {"bb": (15, 30, 60, 90), "trb": (15, 30, 60, 90, 120)}
+SUITE_REMOVED = range(6)
+
+
+@dataclass(frozen=True)
+class Generated:
+    """An instance, as the content of its file and as a model, and a conflict-free timetable for it."""
+
+    data: dict[str, Any]
+    instance: Instance
+    timetable: Timetable
+
+
+def generate(
+    line: str = "bb", *, seed: int = 1, window: int = 30, removed: int = 0, size: int = 1
+) -> Generated:
+    """Make an instance around a planted timetable, which the checker has passed.
+
+    Parameters
+    ----------
+    line
+        "bb" or "trb", in any letter case.
+    seed
+        With `line` and `size` it decides the network and the planted timetable.
+    window
+        Minutes from the start to the end of every arrival and departure window.
+    removed
+        The number of groups to leave out, chosen at random.
+    size
+        The number of such lines, joined into one network.
+    """
+    line = _known_line(line)
+    _require("size", size, 1, LARGEST_SIZE)
+    _require("window", window, 1, WIDEST_WINDOW, " minutes")
+    groups = sum(2 if service.period else sum(service.trains) for service in LINES[line].services)
+    _require("removed", removed, 0, size * groups - 1, " groups")
+    return _cut(build_railway(line, seed, size), line, seed, window, removed, size)
+
+
+def generate_suite(*, seed: int = 1, size: int = 1) -> Iterator[Generated]:
+    """The instances that `suite_names` lists, one at a time and in that order."""
+    _require("size", size, 1, LARGEST_SIZE)
+    for line, windows in SUITE_WINDOWS.items():
+        railway = build_railway(line, seed, size)
+        for window, removed in product(windows, SUITE_REMOVED):
+            yield _cut(railway, line, seed, window, removed, size)
+
+
+def suite_names(*, seed: int = 1, size: int = 1) -> list[str]:
+    """Both lines with each of their window widths and with 0 to 5 groups removed: 54 in all."""
+    return [
+        _name(line, seed, window, removed, size)
+        for line, windows in SUITE_WINDOWS.items()
+        for window, removed in product(windows, SUITE_REMOVED)
+    ]
+
+
+def _known_line(line: str) -> str:
+    if line.lower() not in LINES:
+        raise InputError(f"there is no line {line!r}{suggestion(line, LINES)}")
+    return line.lower()
+
+
+def _require(option: str, value: int, low: int, high: int, unit: str = "") -> None:
+    if not isinstance(value, int) or not low <= value <= high:
+        raise InputError(f"{option} must be a whole number from {low} to {high}{unit}, got {value!r}")
+
+
+def _name(line: str, seed: int, window: int, removed: int, size: int) -> str:
+    return f"{line}-s{seed}-w{window}-r{removed}" + (f"-x{size}" if size > 1 else "")
+
+
+def _cut(railway: Railway, line: str, seed: int, window: int, removed: int, size: int) -> Generated:
+    # The draws ignore `window` and `removed`, so raising either only ever makes an instance looser.
+    dice = Dice(line, seed, "cut")
+    offsets = {wish.id: dice.share() for wish, _ in railway.groups}
+    left_out = set(dice.shuffled(offsets)[:removed])
+    groups = [(wish, path) for wish, path in railway.groups if wish.id not in left_out]
+    data = {
+        "format": "atmo-instance/1",
+        "name": _name(line, seed, window, removed, size),
+        "locations": [place.data() for place in railway.places],
+        "sections": [link.data() for link in railway.links],
+        "groups": [
+            wish.data() | {"calls": _calls(wish, path, window, offsets[wish.id])} for wish, path in groups
+        ],
+    }
+    instance = Instance.model_validate(data)
+    timetable = Timetable(tuple(row for wish, path in groups for row in _rows(wish, path)))
+    if not (verdict := check_timetable(instance, timetable)).passes:
+        raise RuntimeError(f"the planted timetable fails: {(verdict.faults or verdict.conflicts)[0]}")
+    return Generated(data, instance, timetable)
+
+
+def _calls(wish: Wish, path: Path, window: int, offset: float) -> list[dict[str, Any]]:
+    """Windows open on the minute, about `offset` of their width before the planted times."""
+
+    def around(time: int) -> list[str]:
+        opens = max(0, time // 60 - int(offset * window))
+        return [format_time(60 * minute).removesuffix(":00") for minute in (opens, opens + window)]
+
+    calls = [
+        visit.data() | {"arrival": around(call.arrival), "departure": around(call.departure)}
+        for visit, call in zip(wish.visits, path, strict=True)
+    ]
+    del calls[0]["arrival"], calls[-1]["departure"]
+    return calls
+
+
+def _rows(wish: Wish, path: Path) -> Iterator[Row]:
+    for train, shift in enumerate(wish.shifts, 1):
+        for visit, (arrival, departure, track, stops) in zip(wish.visits, path, strict=True):
+            times = arrival + shift, departure + shift
+            yield Row(wish.id, train, visit.place.id, *times, str(track), "stop" if stops else "pass")

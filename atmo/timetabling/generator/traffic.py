@@ -1,0 +1,118 @@
+"""The groups of trains that a line's services ask for, before they have times."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from atmo.timetabling.generator.dice import Dice
+from atmo.timetabling.generator.lines import (
+    END_STOP,
+    HOUR,
+    RUN_SLACK,
+    SHORTEST_STOP,
+    STEP,
+    TOLERANCE,
+    Line,
+    Service,
+)
+from atmo.timetabling.generator.network import SHARED_STATIONS, Course, Link, Place
+
+
+@dataclass(frozen=True)
+class Visit:
+    """A call. Without a dwell the train passes on the main track."""
+
+    place: Place
+    dwell: tuple[int, int] | None = None
+    may_pass: bool = True
+
+    def data(self) -> dict[str, Any]:
+        call: dict[str, Any] = {"location": self.place.id}
+        if self.dwell:
+            return call | ({"mode": "either"} if self.may_pass else {}) | {"dwell": list(self.dwell)}
+        return call | ({"tracks": ["1"]} if self.place.tracks > 1 else {})
+
+
+@dataclass(frozen=True)
+class Wish:
+    """A group that would like to set out at `start`."""
+
+    id: str
+    service: Service
+    count: int
+    start: int
+    forward: bool
+    visits: tuple[Visit, ...]
+    links: tuple[Link, ...]
+
+    @property
+    def shifts(self) -> list[int]:
+        """Seconds from the group's first train to each of its trains."""
+        return [train * (self.service.period or 0) for train in range(self.count)]
+
+    def data(self) -> dict[str, Any]:
+        """The group but for its calls."""
+        service = self.service
+        group = {"id": self.id, "category": service.category, "stock": service.stock.name}
+        repeats = {"count": self.count, "period": service.period, "tolerance": TOLERANCE}
+        rules = {"priority": service.priority, "step": STEP, "run_slack": RUN_SLACK}
+        return group | rules | (repeats if service.period else {})
+
+
+def wish_for(line: Line, course: Course, prefix: str, dice: Dice) -> Iterator[Wish]:
+    """The line's groups in the order of planting. `course` may run on beyond the line's own end."""
+    joined = len(course.places) > line.locations
+    for service in line.services:
+        # Trains that run on set out as many stations later, which keeps their journey about as long.
+        shift = SHARED_STATIONS if joined and service.runs_on else 0
+        stations = course.stations[service.ends[0] + shift : service.ends[1] + shift + 1]
+        visits = _visits(service, course, stations, course.stations[line.hub], dice)
+        links = course.links[stations[0] : stations[-1]]
+        ways = {"up": (True, visits, links), "down": (False, visits[::-1], links[::-1])}
+        groups = []
+        for (direction, way), trains in zip(ways.items(), service.trains, strict=True):
+            name = f"{prefix}{service.category}-{direction}"
+            if service.period:
+                groups.append(Wish(name, service, trains, _starts(service, 1, dice)[0], *way))
+            else:
+                starts = enumerate(_starts(service, trains, dice), 1)
+                groups += [Wish(f"{name}-{number}", service, 1, start, *way) for number, start in starts]
+        yield from dice.shuffled(groups)
+
+
+def _visits(service: Service, course: Course, stations: list[int], hub: int, dice: Dice) -> tuple[Visit, ...]:
+    first, last = stations[0], stations[-1]
+    usable = _spread_out(stations, service.usable, course, hub, dice)
+    mandatory = sorted(dice.shuffled(usable), key=lambda index: index != hub)[: service.mandatory]
+
+    def visit(index: int) -> Visit:
+        place = course.places[index]
+        if index in (first, last):
+            return Visit(place, (END_STOP, END_STOP), may_pass=False)
+        if index in usable:
+            return Visit(place, (SHORTEST_STOP, service.longest_stop), may_pass=index not in mandatory)
+        return Visit(place)
+
+    return tuple(map(visit, range(first, last + 1)))
+
+
+def _spread_out(stations: list[int], count: int, course: Course, hub: int, dice: Dice) -> list[int]:
+    """So many stations between the ends. Those are left out whose neighbours lie closest together."""
+    kept = list(stations)
+
+    def gap_without(rank: int) -> float:
+        if kept[rank] == hub:
+            return math.inf
+        links = course.links[kept[rank - 1] : kept[rank + 1]]
+        return math.fsum(link.kilometres for link in links) * dice.between(0.8, 1.2)
+
+    while len(kept) - 2 > count:
+        del kept[min(range(1, len(kept) - 1), key=gap_without)]
+    return kept[1:-1]
+
+
+def _starts(service: Service, count: int, dice: Dice) -> list[int]:
+    """One in each equal part of the service's hours."""
+    first, last = service.hours
+    return [round(HOUR * (first + (last - first) * (part + dice.share()) / count)) for part in range(count)]
