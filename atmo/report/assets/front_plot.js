@@ -34,7 +34,9 @@ class FrontPlot {
   }
 
   circle({ solution, cx, cy }) {
-    const details = shownMeasures().map((key) => `${measureTitle(key)}: ${MEASURES[key].write(solution.values[key])}`);
+    const details = shownMeasures().map(
+      (key) => `${measureTitle(key)}: ${MEASURES[key].write(solution.values[key])}`,
+    );
     return svg("circle", {
       cx,
       cy,
@@ -42,7 +44,8 @@ class FrontPlot {
       class: solution === this.chosen ? "chosen" : solution.labels.length ? "labelled" : "",
       "aria-label": `Timetable ${solution.id}`,
       onclick: () => this.choose(solution),
-      onpointermove: (event) => showTooltip(event, [`Timetable ${solution.id}`, solution.labels.join(", "), ...details]),
+      onpointermove: (event) =>
+        showTooltip(event, [`Timetable ${solution.id}`, choices(solution.labels), ...details]),
       onpointerleave: hideTooltip,
     });
   }
@@ -53,17 +56,29 @@ function plotAxis(key, pixels, pixelsPerTick) {
   const [low, high, measure] = [least(values), greatest(values), MEASURES[key]];
   const margin = (high - low) * 0.08 || 0.5;
   const range = [low - margin, high + margin];
-  const step = measure.step(((range[1] - range[0]) * pixelsPerTick) / Math.max(1, Math.abs(pixels[1] - pixels[0])));
+  const step = measure.step(
+    ((range[1] - range[0]) * pixelsPerTick) / Math.max(1, Math.abs(pixels[1] - pixels[0])),
+  );
   const ticks = multiples(step, range);
   const title = `${measureTitle(key)}, ${measure.maximised ? "more" : "less"} is better`;
   // Adding 0 turns -0 into 0.
   const write = (value) => measure.write(value + 0);
-  return { key, pixels, title, write, at: scale(range, pixels), ticks: ticks.length > 1 ? ticks : [...new Set([low, high])] };
+  return {
+    key,
+    pixels,
+    title,
+    write,
+    at: scale(range, pixels),
+    ticks: ticks.length > 1 ? ticks : [...new Set([low, high])],
+  };
 }
 
 function plotGrid(x, y) {
   const [[left, right], [bottom, top]] = [x.pixels, y.pixels];
-  const lines = [...x.ticks.map((tick) => `M${x.at(tick)} ${top}V${bottom}`), ...y.ticks.map((tick) => `M${left} ${y.at(tick)}H${right}`)];
+  const lines = [
+    ...x.ticks.map((tick) => `M${x.at(tick)} ${top}V${bottom}`),
+    ...y.ticks.map((tick) => `M${left} ${y.at(tick)}H${right}`),
+  ];
   return [
     svg("path", { d: lines.join(""), stroke: RULE }),
     svg("path", { d: `M${left} ${top}V${bottom}H${right}`, stroke: QUIET, fill: "none" }),
@@ -71,7 +86,9 @@ function plotGrid(x, y) {
       "g",
       { fill: QUIET, "text-anchor": "middle" },
       x.ticks.map((tick) => svg("text", { x: x.at(tick), y: bottom + 16 }, x.write(tick))),
-      y.ticks.map((tick) => svg("text", { x: left - 6, y: y.at(tick) + 4, "text-anchor": "end" }, y.write(tick))),
+      y.ticks.map((tick) =>
+        svg("text", { x: left - 6, y: y.at(tick) + 4, "text-anchor": "end" }, y.write(tick)),
+      ),
       svg("text", { x: (left + right) / 2, y: bottom + 36, fill: INK }, x.title),
       svg("text", { transform: `translate(12 ${(top + bottom) / 2}) rotate(-90)`, fill: INK }, y.title),
     ),
@@ -83,7 +100,7 @@ function plotLabels(points, width) {
   const placed = [];
   const overlap = (a, b) => Math.abs(a.y - b.y) < 13 && a.x < b.x + b.size && b.x < a.x + a.size;
   for (const { solution, cx, cy } of points.filter((point) => point.solution.labels.length)) {
-    const text = solution.labels.join(", ");
+    const text = choices(solution.labels);
     const size = textWidth(text);
     const label = { text, size, x: cx + 11 + size < width ? cx + 11 : cx - 11 - size, y: cy + 4 };
     while (placed.some((other) => overlap(label, other))) label.y += cy < PLOT.height / 2 ? 13 : -13;

@@ -2,7 +2,8 @@
 
 /** Energy and optional trains are left out where the instance has none. */
 function shownMeasures() {
-  const matters = (key) => content.run.objectives.includes(key) || content.front.some(({ values }) => values[key]);
+  const matters = (key) =>
+    content.run.objectives.includes(key) || content.front.some(({ values }) => values[key]);
   return Object.keys(MEASURES).filter((key) => !["ec", "ntr"].includes(key) || matters(key));
 }
 
@@ -12,7 +13,12 @@ class FrontTable {
     this.rows = new Map(content.front.map((solution) => [solution, frontRow(solution, keys, choose)]));
     this.body = html("tbody", {}, [...this.rows.values()]);
     this.titles = new Map(keys.map((key) => [key, this.title(key)]));
-    const titles = [html("th", {}, "Timetable"), [...this.titles.values()], html("th", {}, "Stage"), html("th", {}, "Choice")];
+    const titles = [
+      html("th", {}, "Timetable"),
+      [...this.titles.values()],
+      html("th", {}, "Stage"),
+      html("th", {}, "Choice"),
+    ];
     fill(byId("front-table"), {}, html("thead", {}, html("tr", {}, titles)), this.body);
   }
 
@@ -29,14 +35,21 @@ class FrontTable {
     for (const title of this.titles.values()) title.removeAttribute("aria-sort");
     this.titles.get(key).setAttribute("aria-sort", descending ? "descending" : "ascending");
     const order = [...content.front].sort((a, b) => (descending ? -1 : 1) * (a.values[key] - b.values[key]));
-    fill(this.body, {}, order.map((solution) => this.rows.get(solution)));
+    fill(
+      this.body,
+      {},
+      order.map((solution) => this.rows.get(solution)),
+    );
   }
 
   show(chosen) {
     for (const [solution, row] of this.rows) row.classList.toggle("chosen", solution === chosen);
     // Unlike scrollIntoView, this leaves the page itself where it is.
     const [row, pane] = [this.rows.get(chosen), this.body.closest(".scrolling")];
-    const [lowest, highest] = [row.offsetTop + row.offsetHeight - pane.clientHeight, row.offsetTop - this.body.offsetTop];
+    const [lowest, highest] = [
+      row.offsetTop + row.offsetHeight - pane.clientHeight,
+      row.offsetTop - this.body.offsetTop,
+    ];
     pane.scrollTop = clamp(pane.scrollTop, lowest, highest);
   }
 }
@@ -48,7 +61,7 @@ function frontRow(solution, keys, choose) {
       html("td", {}, solution.id),
       keys.map((key) => html("td", { class: "number" }, MEASURES[key].write(solution.values[key]))),
       html("td", {}, solution.stage),
-      html("td", {}, solution.labels.join(", ")),
+      html("td", {}, choices(solution.labels)),
     ],
   );
 }

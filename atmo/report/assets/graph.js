@@ -56,11 +56,20 @@ class TrainGraph {
 
   draw() {
     const width = Math.floor(this.element.getBoundingClientRect().width);
-    const frame = (this.frame = new Frame(content.corridors[byId("corridor").value], this.zoomed ?? this.whole, width));
+    const frame = (this.frame = new Frame(
+      content.corridors[byId("corridor").value],
+      this.zoomed ?? this.whole,
+      width,
+    ));
     this.lines = this.timetable.trains.map((train) => trainLine(frame, train)).filter(Boolean);
     this.marks = this.timetable.conflicts.map((conflict) => conflictMark(frame, conflict)).filter(Boolean);
     const key = legend(frame, this.timetable);
-    const paper = { x: frame.left, y: frame.top - 4, width: frame.right - frame.left, height: frame.bottom - frame.top + 8 };
+    const paper = {
+      x: frame.left,
+      y: frame.top - 4,
+      width: frame.right - frame.left,
+      height: frame.bottom - frame.top + 8,
+    };
     const pen = { "clip-path": "url(#paper)", fill: "none", "stroke-width": 1.4, "stroke-linejoin": "round" };
     // Every style is an attribute, so that the saved picture needs no style sheet.
     fill(
@@ -69,7 +78,11 @@ class TrainGraph {
       svg("rect", { width, height: key.bottom, rx: 6, fill: "white" }),
       svg("clipPath", { id: "paper" }, svg("rect", paper)),
       frame.draw(),
-      svg("g", pen, [...this.lines, ...this.marks].map(({ element }) => element)),
+      svg(
+        "g",
+        pen,
+        [...this.lines, ...this.marks].map(({ element }) => element),
+      ),
       key.element,
     );
     hideTooltip();
@@ -116,7 +129,11 @@ class TrainGraph {
     this.element.querySelector(".pointed")?.removeAttribute("class");
     if (x < this.frame.left || x > this.frame.right) return hideTooltip();
     const marks = this.marks.filter(({ cx, cy }) => Math.hypot(x - cx, y - cy) <= 10);
-    if (marks.length) return showTooltip(event, marks.slice(0, 4).flatMap(({ conflict }) => conflictDetails(conflict)));
+    if (marks.length)
+      return showTooltip(
+        event,
+        marks.slice(0, 4).flatMap(({ conflict }) => conflictDetails(conflict)),
+      );
     const nearest = nearestStretch(this.frame, this.lines, x, y);
     if (!nearest) return hideTooltip();
     nearest.line.element.classList.add("pointed");
@@ -124,7 +141,9 @@ class TrainGraph {
   }
 
   save() {
-    const picture = new Blob([new XMLSerializer().serializeToString(this.element), "\n"], { type: "image/svg+xml" });
+    const picture = new Blob([new XMLSerializer().serializeToString(this.element), "\n"], {
+      type: "image/svg+xml",
+    });
     const href = URL.createObjectURL(picture);
     html("a", { href, download: `train-graph-${this.timetable.id}.svg` }).click();
     setTimeout(() => URL.revokeObjectURL(href), 60000);

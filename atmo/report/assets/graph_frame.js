@@ -43,10 +43,17 @@ class Frame {
     const { tracks } = this.corridor;
     const starts = [...tracks.keys()].filter((rank) => tracks[rank] !== tracks[rank - 1]);
     return starts.map((start, index) => {
-      const [top, bottom, count] = [this.ys[start], this.ys[starts[index + 1] ?? tracks.length], tracks[start]];
+      const [top, bottom, count] = [
+        this.ys[start],
+        this.ys[starts[index + 1] ?? tracks.length],
+        tracks[start],
+      ];
       const box = { x: this.left, y: top, width: this.right - this.left, height: bottom - top };
       const drawn = Math.min(count, 4);
-      const strokes = Array.from({ length: drawn }, (_, at) => `M${tenths(this.left - 14 + 4 * at - 2 * (drawn - 1))} ${tenths(top)}V${tenths(bottom)}`);
+      const strokes = Array.from(
+        { length: drawn },
+        (_, at) => `M${tenths(this.left - 14 + 4 * at - 2 * (drawn - 1))} ${tenths(top)}V${tenths(bottom)}`,
+      );
       return svg(
         "g",
         { class: count > 1 ? "double-track" : "single-track" },
@@ -59,10 +66,17 @@ class Frame {
   timeAxis() {
     const secondsPerPixel = (this.span[1] - this.span[0]) / (this.right - this.left);
     const step = timeStep(Math.max(60, 70 * secondsPerPixel));
-    const fine = [6, 5, 4, 3, 2].map((parts) => step / parts).find((part) => TIME_STEPS.includes(part)) ?? step;
-    const rules = (every) => multiples(every, this.span).map((time) => `M${tenths(this.x(time))} ${this.top}V${this.bottom}`).join("");
+    const fine =
+      [6, 5, 4, 3, 2].map((parts) => step / parts).find((part) => TIME_STEPS.includes(part)) ?? step;
+    const rules = (every) =>
+      multiples(every, this.span)
+        .map((time) => `M${tenths(this.x(time))} ${this.top}V${this.bottom}`)
+        .join("");
     const label = (time, y) => svg("text", { x: this.x(time), y }, clock(time).slice(0, -3));
-    const labels = multiples(step, this.span).map((time) => [label(time, this.top - 8), label(time, this.bottom + 16)]);
+    const labels = multiples(step, this.span).map((time) => [
+      label(time, this.top - 8),
+      label(time, this.bottom + 16),
+    ]);
     return [
       svg("path", { d: rules(fine), stroke: INK, opacity: "0.06" }),
       svg("path", { d: rules(step), stroke: INK, opacity: "0.16" }),
@@ -74,7 +88,8 @@ class Frame {
   locationAxis() {
     const { locations: places, positions, by_km } = this.corridor;
     const hasLoop = (rank) => locations.get(places[rank]).tracks.length > 1;
-    const rules = (ranks) => ranks.map((rank) => `M${tenths(this.left)} ${tenths(this.ys[rank])}H${tenths(this.right)}`).join("");
+    const rules = (ranks) =>
+      ranks.map((rank) => `M${tenths(this.left)} ${tenths(this.ys[rank])}H${tenths(this.right)}`).join("");
     const ranks = [...places.keys()];
     const [loops, halts] = [ranks.filter(hasLoop), ranks.filter((rank) => !hasLoop(rank))];
     const named = []; // where room is short, the ends come first and then the stations
@@ -82,14 +97,28 @@ class Frame {
       if (named.every((other) => Math.abs(this.ys[rank] - this.ys[other]) >= 12)) named.push(rank);
     }
     const label = (rank, x, text, style) => svg("text", { x, y: this.ys[rank] + 4, ...style }, text);
-    const names = named.map((rank) => label(rank, this.left - 28, this.names[rank], hasLoop(rank) ? {} : { fill: QUIET }));
+    const names = named.map((rank) =>
+      label(rank, this.left - 28, this.names[rank], hasLoop(rank) ? {} : { fill: QUIET }),
+    );
     const kilometres = named.map((rank) => label(rank, this.width - 8, positions[rank].toFixed(1)));
     return [
       svg("path", { d: rules(loops), stroke: INK, opacity: 0.3 }),
       svg("path", { d: rules(halts), stroke: INK, opacity: 0.3, "stroke-dasharray": "1 3" }),
-      svg("g", { fill: "white", stroke: INK }, loops.map((rank) => svg("rect", { x: this.left - 22, y: this.ys[rank] - 2, width: 16, height: 4, rx: 2 }))),
+      svg(
+        "g",
+        { fill: "white", stroke: INK },
+        loops.map((rank) =>
+          svg("rect", { x: this.left - 22, y: this.ys[rank] - 2, width: 16, height: 4, rx: 2 }),
+        ),
+      ),
       svg("g", { class: "locations", "text-anchor": "end" }, names),
-      by_km && svg("g", { fill: QUIET, "text-anchor": "end" }, svg("text", { x: this.width - 8, y: this.top - 8 }, "km"), kilometres),
+      by_km &&
+        svg(
+          "g",
+          { fill: QUIET, "text-anchor": "end" },
+          svg("text", { x: this.width - 8, y: this.top - 8 }, "km"),
+          kilometres,
+        ),
     ];
   }
 }

@@ -17,13 +17,16 @@ function stretchesOn(frame, { calls }) {
   return calls.flatMap((call, index) => {
     const [place, next] = [call.location.id, calls[index + 1]];
     const stretches = [{ call, from: [place, call.arrival], to: [place, call.departure] }];
-    if (next) stretches.push({ call, next, from: [place, call.departure], to: [next.location.id, next.arrival] });
+    if (next)
+      stretches.push({ call, next, from: [place, call.departure], to: [next.location.id, next.arrival] });
     return stretches.filter(({ from, to }) => frame.shows(from[0], to[0]));
   });
 }
 
 function trainLine(frame, train) {
-  const stretches = stretchesOn(frame, train).filter(({ from, to }) => to[1] >= frame.span[0] && from[1] <= frame.span[1]);
+  const stretches = stretchesOn(frame, train).filter(
+    ({ from, to }) => to[1] >= frame.span[0] && from[1] <= frame.span[1],
+  );
   let [d, pen] = ["", ""];
   for (const { from, to } of stretches) {
     const [start, end] = [frame.point(from), frame.point(to)];
@@ -68,37 +71,68 @@ function nearestStretch(frame, lines, x, y) {
 function trainDetails({ name, group, calls }, { call, next }) {
   const leaving = ({ location, departure }) => `${location.name} ${clock(departure)}`;
   const reaching = ({ location, arrival }) => `${location.name} ${clock(arrival)}`;
-  const journey = [`${name} (${group.category}, ${group.type})`, `${leaving(calls[0])} → ${reaching(calls.at(-1))}`];
+  const journey = [
+    `${name} (${group.category}, ${group.type})`,
+    `${leaving(calls[0])} → ${reaching(calls.at(-1))}`,
+  ];
   if (next) {
-    return [...journey, `Runs ${leaving(call)} → ${reaching(next)}`, `${duration(next.arrival - call.departure)} on section ${call.section}`];
+    return [
+      ...journey,
+      `Runs ${leaving(call)} → ${reaching(next)}`,
+      `${duration(next.arrival - call.departure)} on section ${call.section}`,
+    ];
   }
   if (!call.stops) return [...journey, `Passes ${leaving(call)} on track ${call.track}`];
-  return [...journey, `Stops at ${reaching(call)} – ${clock(call.departure)}`, `${duration(call.departure - call.arrival)} on track ${call.track}`];
+  return [
+    ...journey,
+    `Stops at ${reaching(call)} – ${clock(call.departure)}`,
+    `${duration(call.departure - call.arrival)} on track ${call.track}`,
+  ];
 }
 
 function conflictDetails(conflict) {
-  return [`Conflict on ${conflict.place}`, conflictTrains(conflict), `${clock(conflict.time)}, ${-conflict.buffer} s too close`];
+  return [
+    `Conflict on ${conflict.place}`,
+    conflictTrains(conflict),
+    `${clock(conflict.time)}, ${-conflict.buffer} s too close`,
+  ];
 }
 
 /** Rows of symbols under the graph, for what the graph holds. Returns them with their lower edge. */
 function legend(frame, { trains, conflicts }) {
   const line = (style) => svg("path", { d: "M0 -4H24", stroke: INK, "stroke-width": 1.6, ...style });
-  const band = (colour) => svg("rect", { y: -10, width: 24, height: 12, fill: colour, stroke: QUIET, "stroke-width": 0.5 });
+  const band = (colour) =>
+    svg("rect", { y: -10, width: 24, height: 12, fill: colour, stroke: QUIET, "stroke-width": 0.5 });
   const runs = (field, value) => trains.some((train) => train.group[field] === value);
   const { tracks, by_km } = frame.corridor;
   const entries = [
-    ...categories.filter((name) => runs("category", name)).map((name) => [shortened(name), line({ stroke: categoryColour(name), "stroke-width": 3 })]),
-    ...["fixed", "optional"].filter((type) => runs("type", type)).map((type) => [type, line(LINE_STYLES[type])]),
-    conflicts.length > 0 && ["conflict", svg("circle", { cx: 16, cy: -4, r: 6, fill: "none", stroke: ALARM, "stroke-width": 2 })],
+    ...categories
+      .filter((name) => runs("category", name))
+      .map((name) => [shortened(name), line({ stroke: categoryColour(name), "stroke-width": 3 })]),
+    ...["fixed", "optional"]
+      .filter((type) => runs("type", type))
+      .map((type) => [type, line(LINE_STYLES[type])]),
+    conflicts.length > 0 && [
+      "conflict",
+      svg("circle", { cx: 16, cy: -4, r: 6, fill: "none", stroke: ALARM, "stroke-width": 2 }),
+    ],
     tracks.includes(1) && ["single track", band(SINGLE_TRACK)],
-    tracks.some((count) => count > 1) && [tracks.some((count) => count > 2) ? "two or more tracks" : "double track", band(DOUBLE_TRACK)],
+    tracks.some((count) => count > 1) && [
+      tracks.some((count) => count > 2) ? "two or more tracks" : "double track",
+      band(DOUBLE_TRACK),
+    ],
     !by_km && ["locations spaced by run time", null],
   ];
   let [x, y] = [frame.left, frame.bottom + 42];
   const elements = entries.filter(Boolean).map(([text, symbol]) => {
     const size = 30 + textWidth(text);
     if (x > frame.left && x + size > frame.width) [x, y] = [frame.left, y + 20];
-    const element = svg("g", { transform: `translate(${Math.round(x)} ${y})` }, symbol, svg("text", { x: symbol ? 30 : 0 }, text));
+    const element = svg(
+      "g",
+      { transform: `translate(${Math.round(x)} ${y})` },
+      symbol,
+      svg("text", { x: symbol ? 30 : 0 }, text),
+    );
     x += size + 18;
     return element;
   });

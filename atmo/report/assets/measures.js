@@ -40,3 +40,11 @@ const MEASURES = {
 };
 
 const measureTitle = (key) => `${MEASURES[key].name} (${MEASURES[key].unit})`;
+
+const CHOICES = {
+  "best ttt": "fastest",
+  "best ec": "least energy",
+  "best st": "most stable",
+  "best ntr": "most trains",
+};
+const choices = (labels) => labels.map((label) => CHOICES[label] ?? label).join(", ");

@@ -29,7 +29,9 @@ function unpackTimetable(solution) {
   const trains = solution.journeys.map((index) => unpackTrain(content.journeys[index]));
   const byName = new Map(trains.map((train) => [String([train.group.id, train.number]), train]));
   const conflicts = solution.conflicts.map((conflict) => {
-    const stretches = [conflict.first, conflict.second].map((name) => stretchOf(byName.get(String(name)), conflict));
+    const stretches = [conflict.first, conflict.second].map((name) =>
+      stretchOf(byName.get(String(name)), conflict),
+    );
     return { ...conflict, stretches };
   });
   return { ...solution, trains, conflicts };
@@ -40,9 +42,23 @@ function stretchOf({ calls }, { kind, resource, track, time }) {
   const stretches = calls.flatMap((call, index) => {
     const [place, next] = [call.location.id, calls[index + 1]];
     if (kind === "section") {
-      return call.section === resource ? [[[place, call.departure], [next.location.id, next.arrival]]] : [];
+      return call.section === resource
+        ? [
+            [
+              [place, call.departure],
+              [next.location.id, next.arrival],
+            ],
+          ]
+        : [];
     }
-    return place === resource && call.track === track ? [[[place, call.arrival], [place, call.departure]]] : [];
+    return place === resource && call.track === track
+      ? [
+          [
+            [place, call.arrival],
+            [place, call.departure],
+          ],
+        ]
+      : [];
   });
   const distance = ([[, start], [, end]]) => Math.max(start - time, time - end, 0);
   return stretches.reduce((nearest, other) => (distance(other) < distance(nearest) ? other : nearest));
