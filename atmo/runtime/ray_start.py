@@ -47,6 +47,8 @@ _QUIET: dict[str, Any] = {"logging_level": logging.CRITICAL, "log_to_driver": Fa
 _OBJECT_STORE_BYTES = 256 * 2**20
 _LONGEST_FOLDER = 35  # Ray adds up to 67 bytes, and the path of a socket may have 103
 _CONNECT_SECONDS = 3
+_HTTP2_GREETING = b"PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n"
+_HTTP2_SETTINGS = b"\x04"  # the type of the frame that answers it
 
 
 @contextlib.contextmanager
@@ -89,9 +91,18 @@ def _reach(address: str) -> bool:
         raise InputError(f"address must be HOST:PORT of a Ray head, such as 10.0.0.1:6379, got {address!r}")
     try:
         with socket.create_connection((host.strip("[]"), int(port)), _CONNECT_SECONDS) as connection:
+            if os.environ.get("RAY_USE_TLS", "0") == "0":
+                _greet(connection)
             return ipaddress.ip_address(connection.getpeername()[0]).is_loopback
     except (OSError, UnicodeError) as error:
         raise InputError(f"no Ray cluster answers at {address}: {error}") from error
+
+
+def _greet(connection: socket.socket) -> None:
+    """Ray's head speaks HTTP/2, and its dashboard, whose port is easily given by mistake, does not."""
+    connection.sendall(_HTTP2_GREETING)
+    if connection.recv(9)[3:4] != _HTTP2_SETTINGS:
+        raise ConnectionError("another service has that port")
 
 
 @contextlib.contextmanager

@@ -1,0 +1,5 @@
+"""`python -m atmo`."""
+
+from atmo.cli import main
+
+main()

@@ -1,0 +1,112 @@
+"""What `atmo solve` does, as functions."""
+
+from collections.abc import Callable, Mapping, Sequence
+
+from atmo.errors import InputError
+from atmo.formats.config_file import load_config
+from atmo.formats.files import FilePath
+from atmo.formats.instance_file import load_instance
+from atmo.formats.results import write_results
+from atmo.formats.timetable_csv import load_timetable
+from atmo.report.page import render_report
+from atmo.runtime.budget import Budget
+from atmo.runtime.interrupts import held_signals
+from atmo.runtime.session import open_executor
+from atmo.timetabling.model import Instance
+from atmo.timetabling.objectives import choose_objectives
+from atmo.timetabling.result import Progress, Result
+from atmo.timetabling.timetable import Timetable
+
+_SEEDS = 2**32
+
+
+def solve(
+    instance: Instance | FilePath,
+    *,
+    config: FilePath = "default",
+    changes: Mapping[str, object] | None = None,
+    objectives: Sequence[str] | str | None = None,
+    time: float | None = None,
+    iterations: int | None = None,
+    seed: int = 1,
+    workers: int | None = None,
+    address: str | None = None,
+    start: Timetable | FilePath | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+) -> Result:
+    """Search for a Pareto front of conflict-free timetables.
+
+    Ctrl-C ends the search early, and the result is then the front so far.
+
+    Parameters
+    ----------
+    instance
+        An instance, or the path of its file.
+    config
+        The name of a configuration, or the path of its file.
+    changes
+        Parameters to change in it, by name.
+    objectives
+        Names from ttt, ec, st and ntr. By default, those that matter for the instance.
+    time, iterations
+        The budget: seconds, colony iterations or both. With neither it is 60 s.
+        With iterations alone, a seed gives the same front on any number of workers.
+    workers
+        The cores to use, all by default. One worker needs no Ray.
+    address
+        `HOST:PORT` of a Ray cluster to join.
+    start
+        A timetable to continue from, or the path of its file.
+    on_progress
+        Called now and then while the search lasts.
+
+    Raises
+    ------
+    InputError
+        If a file or an argument cannot be used. All are checked before Ray starts.
+    WorkerError
+        If Ray does not start, or a worker fails.
+    """
+    budget = Budget(time, iterations)
+    if not isinstance(seed, int) or not 0 <= seed < _SEEDS:
+        raise InputError(f"seed must be a whole number from 0 to {_SEEDS - 1}, got {seed!r}")
+    name, parameters = load_config(config, changes or {})
+    if not isinstance(instance, Instance):
+        instance = load_instance(instance)
+    if isinstance(objectives, str):
+        objectives = objectives.replace(",", " ").split()
+    if objectives is not None and not objectives:
+        raise InputError("objectives: name at least one of ttt, ec, st and ntr")
+    chosen = choose_objectives(instance, objectives)
+    if start is not None and not isinstance(start, Timetable):
+        start = load_timetable(start, instance)
+
+    with held_signals():  # an import that is cut short can end in any error
+        from atmo.timetabling.solver import search
+
+    result = None
+    try:
+        with open_executor(workers, address) as executor:
+            result = search(
+                instance,
+                parameters,
+                config=name,
+                objectives=chosen,
+                budget=budget,
+                seed=seed,
+                executor=executor,
+                start=start,
+                on_progress=on_progress,
+            )
+    except KeyboardInterrupt:
+        if result is None:  # otherwise it came while Ray was stopping, and the search is done
+            raise
+    return result
+
+
+def save_results(result: Result, folder: FilePath, *, overwrite: bool = False) -> None:
+    """Write `front.csv`, `timetables/`, `run.json` and `report.html` into a folder, which is made if need be.
+
+    Raises `InputError` if the folder cannot be written, or holds results and `overwrite` is false.
+    """
+    write_results(result, folder, render_report, overwrite=overwrite)

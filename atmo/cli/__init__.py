@@ -1,0 +1,75 @@
+"""The `atmo` command. Each subcommand's module imports what is heavy only when it runs."""
+
+import functools
+import io
+import sys
+import warnings
+from collections.abc import Callable
+from typing import Annotated, Any
+
+import typer
+
+import atmo
+from atmo.cli import check, generate, schema, solve
+from atmo.cli.messages import complain, say
+from atmo.errors import InputError
+from atmo.runtime.executor import WorkerError
+
+_FAILED, _BAD_INPUT = 1, 2
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        say(f"atmo {atmo.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version and exit."),
+    ] = False,
+) -> None:
+    """Turn a railway network and the trains wished for into a Pareto front of conflict-free timetables.
+
+    \b
+    Example:
+      atmo generate --out line.yaml
+      atmo solve line.yaml --time 30 --out results
+      atmo check line.yaml results/timetables/1.csv
+    """
+
+
+def _with_plain_messages(command: Callable[..., None]) -> Callable[..., None]:
+    """Show expected errors and warnings as a line each, without a traceback."""
+
+    @functools.wraps(command)
+    def run(**options: Any) -> None:
+        try:
+            with warnings.catch_warnings():
+                warnings.showwarning = lambda message, *_, **__: complain("Warning", message)
+                command(**options)
+        except (InputError, WorkerError) as error:
+            complain("Error", error)
+            raise typer.Exit(_BAD_INPUT if isinstance(error, InputError) else _FAILED) from None
+
+    return run
+
+
+for _command in (solve.solve, check.check, generate.generate, schema.schema):
+    app.command()(_with_plain_messages(_command))
+
+
+def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a station's name must not fail on an old terminal
+    app(prog_name="atmo")

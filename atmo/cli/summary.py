@@ -1,0 +1,143 @@
+"""What `atmo solve` prints when it ends."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from atmo.cli.messages import counted, say
+from atmo.formats.results import REPORT
+from atmo.timetabling.checker import check_timetable
+from atmo.timetabling.clock_times import format_time
+from atmo.timetabling.result import Diagnosis, Result, Solution, Widening
+
+_MOST_ROWS = 20
+_MOST_CLASHES = 10
+_LEAST_WIDTH = 100  # a narrower table would cut its numbers short
+_LABELS = {
+    "best ttt": "fastest",
+    "best ec": "least energy",
+    "best st": "most stable",
+    "best ntr": "most trains",
+}
+
+
+def print_summary(result: Result, folder: Path) -> None:
+    say(_headline(result))
+    say(_effort(result))
+    rows = _rows_to_show(result.front)
+    console = Console(highlight=False)
+    console.width = max(console.width, _LEAST_WIDTH)
+    console.print(_front_table(result, rows))
+    if len(rows) < len(result.front):
+        say(f"front.csv has the other {len(result.front) - len(rows)}.")
+    for line in (*_bounds(result), *_failure(result), *(f"Note: {note}" for note in result.notes)):
+        say(line)
+    report = folder / REPORT
+    say(f"Results are in {folder}." + (f" Open {report} for the train graphs." if report.exists() else ""))
+
+
+def _headline(result: Result) -> str:
+    name = f"{result.instance.name}: " if result.instance.name else ""
+    early = " Interrupted: this is the front so far." if result.interrupted else ""
+    if result.conflict_free:
+        return f"{name}{counted(len(result.front), 'conflict-free timetable')}.{early}"
+    conflicts = counted(result.front[0].values.cfl, "conflict")
+    return f"{name}no conflict-free timetable; the best has {conflicts}.{early}"
+
+
+def _effort(result: Result) -> str:
+    first = result.first_conflict_free_seconds
+    return (
+        f"Built {counted(result.ants, 'timetable')} in {counted(result.iterations, 'iteration')}"
+        f" and {result.seconds:.1f} s on {counted(result.workers, 'worker')}"
+        f" (configuration {result.config}, seed {result.seed})."
+        + ("" if first is None else f" The first without conflicts came after {first:.2f} s.")
+    )
+
+
+def _rows_to_show(front: Sequence[Solution]) -> list[Solution]:
+    """Every labelled timetable, and as many of the first as there is room for."""
+    chosen = sorted(range(len(front)), key=lambda position: not front[position].labels)[:_MOST_ROWS]
+    return [front[position] for position in sorted(chosen)]
+
+
+def _front_table(result: Result, rows: Sequence[Solution]) -> Table:
+    values = [solution.values for solution in rows]
+    columns = {
+        "Id": [solution.id for solution in rows],
+        "Travel time\nh:mm:ss": [_duration(one.ttt) for one in values],
+        "Time lost\nh:mm:ss": [_duration(solution.time_lost) for solution in rows],
+        "Stability\ns": [str(one.st) for one in values],
+    }
+    if any(one.ec for one in values):
+        columns["Energy\nkWh"] = [f"{one.ec:,.0f}" for one in values]
+    if any(group.type == "optional" for group in result.instance.groups):
+        columns["Optional\ntrains"] = [f"{one.ntr:g}" for one in values]
+    if not result.conflict_free:
+        columns["Conflicts"] = [str(one.cfl) for one in values]
+    table = Table(box=box.SIMPLE_HEAD)
+    for heading in columns:
+        table.add_column(heading, justify="right", no_wrap=True)
+    table.add_column("Choice")
+    choices = [", ".join(_LABELS.get(label, label) for label in solution.labels) for solution in rows]
+    for cells in zip(*columns.values(), choices, strict=True):
+        table.add_row(*map(Text, cells))
+    return table
+
+
+def _duration(seconds: float) -> str:
+    return format_time(round(seconds)).removeprefix("0")
+
+
+def _bounds(result: Result) -> Iterator[str]:
+    yield (
+        f"Running alone, the trains that must run would take {_duration(result.ttt_alone)}."
+        " Time lost is what other traffic adds."
+    )
+    if any(group.priority != 1 for group in result.instance.groups):
+        yield "Each train counts as many times as its priority."
+    if result.ttt_bound > result.ttt_alone:
+        yield f"The MILP proved that no conflict-free timetable takes under {_duration(result.ttt_bound)}."
+    if result.conflict_free and min(one.values.ttt for one in result.front) <= result.ttt_bound + 1e-6:
+        yield "The least travel time here meets the bound, so it is optimal."
+
+
+def _failure(result: Result) -> Iterator[str]:
+    if result.conflict_free:
+        return
+    if result.diagnosis:
+        yield from _explain(result.diagnosis)
+    best = result.front[0]
+    conflicts = check_timetable(result.instance, best.timetable).conflicts
+    yield f"Clashes in timetable {best.id}:"
+    yield from (f"  {conflict}" for conflict in conflicts[:_MOST_CLASHES])
+    if len(conflicts) > _MOST_CLASHES:
+        yield f"  and {len(conflicts) - _MOST_CLASHES} more, which `atmo check` lists"
+
+
+def _explain(diagnosis: Diagnosis) -> Iterator[str]:
+    trains = _listed([f"{group} {train}" for group, train in diagnosis.trains])
+    where = f"on {diagnosis.place} at about {format_time(diagnosis.time)}"
+    if diagnosis.proved:
+        yield f"Proved impossible: {trains} cannot run together, whatever the others do."
+        yield f"They clash {where}."
+    else:
+        yield f"Not found, but not proved impossible: {trains} keep clashing {where}. More time may help."
+    if diagnosis.widenings:
+        yield "To let these trains fit:"
+        yield from map(_advice, diagnosis.widenings)
+
+
+def _advice(widening: Widening) -> str:
+    changes = [f"open {widening.earlier} s earlier"] if widening.earlier else []
+    changes += [f"close {widening.later} s later"] if widening.later else []
+    windows = "window" if len(widening.locations) == 1 else "windows"
+    return f"  widen the {windows} of {widening.group} at {_listed(widening.locations)}: {_listed(changes)}"
+
+
+def _listed(names: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))

@@ -1,0 +1,33 @@
+import weakref
+
+import numpy as np
+
+from atmo.runtime.parcels import Shelf, pack, unpack
+from atmo.timetabling.problem import CALL, blank_records
+
+
+def test_read_only_records_arrive_writable_and_of_the_same_type():
+    records = blank_records(500, CALL)
+    records.flags.writeable = False
+    arrived = unpack(pack(records))
+    assert arrived.flags.writeable
+    assert arrived.flags.aligned
+    assert (type(arrived), arrived.dtype, arrived.dtype.isalignedstruct) == (np.recarray, CALL, True)
+
+
+def test_the_shelf_keeps_a_large_value_and_lets_small_ones_go():
+    shelf = Shelf()
+
+    def get(key, size):
+        return shelf.get(str(key).encode(), lambda: pack(np.zeros(size)))
+
+    large = get("large", 100_000)
+    small = [weakref.ref(get(number, 10)) for number in range(1000)]
+    assert get("large", 100_000) is large
+    assert sum(value() is not None for value in small) == 11
+
+
+def test_the_shelf_lets_the_large_values_of_earlier_runs_go():
+    shelf = Shelf()
+    values = [weakref.ref(shelf.get(bytes(run), lambda: pack(np.zeros(10_000)))) for run in range(50)]
+    assert [value() is not None for value in values] == [False] * 38 + [True] * 12

@@ -1,0 +1,38 @@
+import re
+
+import pytest
+
+import atmo
+from tests.commands import EXAMPLE, ROOT, python
+
+PAGE = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
+HEAVY = {"ray", "pyomo", "numba"}
+
+
+def test_the_docs_list_exactly_the_public_names_and_each_exists():
+    names = PAGE.partition("## Functions")[2].partition("## Stored formats")[0]
+    assert sorted(re.findall(r"^\| `(\w+)", names, re.MULTILINE)) == sorted(atmo.__all__)
+    assert [getattr(atmo, name).__name__ for name in atmo.__all__] == atmo.__all__
+    with pytest.raises(AttributeError, match="no attribute 'resolve'"):
+        _ = atmo.resolve
+
+
+def test_the_example_in_the_docs_runs(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "examples").symlink_to(EXAMPLE.parent)
+    exec(re.search(r"```python\n(.*?)```", PAGE, re.DOTALL)[1], {})
+    assert capsys.readouterr().out.endswith("True\n")
+    assert (tmp_path / "results" / "report.html").exists()
+
+
+@pytest.mark.parametrize("arguments", [["-c", "import atmo"], ["-m", "atmo", "--help"]])
+def test_importing_and_help_load_nothing_heavy(arguments):
+    done = python("-X", "importtime", *arguments)
+    loaded = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
+    assert done.returncode == 0
+    assert "atmo" in loaded
+    assert not loaded & HEAVY
+
+
+def test_version():
+    assert python("-m", "atmo", "--version").stdout == f"atmo {atmo.__version__}\n"
