@@ -1,7 +1,14 @@
-"""The errors that users are meant to read."""
+"""The errors that users are meant to read, and the phrases they share."""
 
 import difflib
+import reprlib
 from collections.abc import Iterable
+from itertools import islice
+
+MOST_REPORTED = 20
+
+_brief = reprlib.Repr()
+_brief.maxlevel, _brief.maxstring, _brief.maxlong = 2, 60, 20
 
 
 class InputError(ValueError):
@@ -12,10 +19,32 @@ class InputWarning(UserWarning):
     """Input that is valid, but probably not what its author meant."""
 
 
+def refuse_any(messages: Iterable[str]) -> None:
+    """Raise one `InputError` with a line for each message. Those past `MOST_REPORTED` are never computed."""
+    lines = list(islice(messages, MOST_REPORTED + 1))
+    if len(lines) > MOST_REPORTED:
+        lines[-1] = f"There are more errors; these are the first {MOST_REPORTED}."
+    if lines:
+        raise InputError("\n".join(lines))
+
+
+def shown(value: object) -> str:
+    """A user's value for a message: short, and with no control characters."""
+    if value is None:
+        return "nothing"
+    return str(value).lower() if isinstance(value, bool) else _brief.repr(value)
+
+
+def nearest(name: str, known: Iterable[str]) -> str | None:
+    """The known name that `name` is most likely a slip for."""
+    by_folded = {other.casefold(): other for other in known}
+    near = difflib.get_close_matches(name[:200].strip().casefold(), by_folded, n=1)
+    return by_folded[near[0]] if near else None
+
+
 def suggestion(name: str, known: Iterable[str]) -> str:
     """The end of a message about an unknown name: the nearest known one, or all if they are few."""
     names = list(dict.fromkeys(known))
-    by_folded = {other.casefold(): other for other in names}
-    if near := difflib.get_close_matches(name.casefold()[:200], by_folded, n=1):
-        return f"; did you mean {by_folded[near[0]]!r}?"
+    if near := nearest(name, names):
+        return f"; did you mean {near!r}?"
     return f"; the choices are {', '.join(map(repr, names))}" if 0 < len(names) <= 12 else ""

@@ -1,33 +1,102 @@
 """Instance files, in YAML or JSON."""
 
 import json
+import warnings
+from collections.abc import Mapping
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
 import yaml
 from pydantic import ValidationError
 
-from atmo.errors import InputError
-from atmo.formats.files import FilePath, read_text, write_text
+from atmo.errors import MOST_REPORTED, InputError, InputWarning, refuse_any, shown
+from atmo.formats.documents import Document, load_document
+from atmo.formats.files import FilePath, write_text
+from atmo.formats.instance_errors import field_flaws, message
 from atmo.timetabling.model import Instance
+from atmo.timetabling.validation import find_doubts, find_flaws
+
+FORMAT = "atmo-instance/1"
 
 
 def load_instance(path: FilePath) -> Instance:
-    text = read_text(path)
-    is_json = Path(path).suffix.lower() == ".json"
-    return parse_instance(json.loads(text) if is_json else yaml.load(text, yaml.BaseLoader), str(path))
+    """Read an instance from a YAML or JSON file, and validate all of it.
+
+    Raises `InputError` with the line, place and cause of each error. What is valid but doubtful
+    gives an `InputWarning`.
+    """
+    return _validate(load_document(path))
 
 
-def parse_instance(data: dict[str, Any], source: str = "instance") -> Instance:
-    try:
-        return Instance.model_validate(data)
-    except ValidationError as error:
-        raise InputError(f"{source}: {error}") from None
+def parse_instance(data: Mapping[str, Any], source: str = "instance") -> Instance:
+    """Validate data shaped like an instance file, as `load_instance` does. Messages begin with `source`."""
+    return _validate(Document(source, dict(data) if isinstance(data, Mapping) else data))
 
 
-def save_instance(data: dict[str, Any], path: FilePath, *, overwrite: bool = False) -> None:
+def save_instance(data: Mapping[str, Any], path: FilePath, *, overwrite: bool = False) -> None:
+    """Write instance data with a line for each call: as JSON if the name ends in `.json`, else as YAML."""
     if Path(path).suffix.lower() == ".json":
-        text = json.dumps(data, ensure_ascii=False) + "\n"
+        text = _json_text(dict(data)) + "\n"
     else:
-        text = yaml.safe_dump(data, sort_keys=False, allow_unicode=True, default_flow_style=None)
+        text = yaml.dump(dict(data), Dumper=_Dumper, sort_keys=False, allow_unicode=True, width=10_000)
     write_text(path, text, overwrite=overwrite)
+
+
+def _validate(document: Document) -> Instance:
+    _require_instance_format(document)
+    # Editors find a file's schema by this key.
+    fields = {key: value for key, value in document.data.items() if key != "$schema"}
+    try:
+        instance = Instance.model_validate(fields)
+    except ValidationError as error:
+        refuse_any(message(document, flaw) for flaw in field_flaws(document, error))
+        raise InputError(f"{document.source}: {error}") from None
+    refuse_any(message(document, flaw) for flaw in find_flaws(instance))
+    for doubt in islice(find_doubts(instance), MOST_REPORTED):
+        warnings.warn(message(document, doubt), InputWarning, stacklevel=3)
+    return instance
+
+
+def _require_instance_format(document: Document) -> None:
+    """Another kind of file gets one message, not one for each of its keys."""
+    data = document.data
+    if not isinstance(data, dict) or not data.keys() & {"format", "locations", "sections", "groups"}:
+        raise InputError(
+            f"{document.source}: this is not an instance, which is a YAML or JSON mapping with"
+            f" `format: {FORMAT}`, locations, sections and groups."
+        )
+    if "format" not in data:
+        raise InputError(f"{document.where(())}: format is missing; begin with `format: {FORMAT}`")
+    if data["format"] != FORMAT:
+        cause = f"this version of atmo reads instances of {FORMAT!r}, got {shown(data['format'])}"
+        raise InputError(f"{document.where(('format',))}: format: {cause}")
+
+
+def _fits_a_line(fields: dict[str, Any]) -> bool:
+    return not any(fields.get(key) for key in ("groups", "calls", "runs"))
+
+
+def _json_text(value: Any, indent: str = "") -> str:
+    inner = indent + "  "
+    if isinstance(value, dict) and not _fits_a_line(value):
+        lines = [f"{inner}{json.dumps(key)}: {_json_text(item, inner)}" for key, item in value.items()]
+        return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
+    if isinstance(value, list | tuple) and value:
+        return "[\n" + ",\n".join(inner + _json_text(item, inner) for item in value) + f"\n{indent}]"
+    return json.dumps(value, ensure_ascii=False)
+
+
+class _Dumper(yaml.SafeDumper):
+    """Indents its lists, and writes repeated values out."""
+
+    def ignore_aliases(self, data: Any) -> bool:
+        return True
+
+    def increase_indent(self, flow: bool = False, indentless: bool = False) -> None:
+        super().increase_indent(flow, False)
+
+
+_Dumper.add_representer(
+    dict, lambda dumper, data: dumper.represent_mapping("tag:yaml.org,2002:map", data, _fits_a_line(data))
+)

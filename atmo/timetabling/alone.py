@@ -1,7 +1,8 @@
 """When a train can be at each call if it has the network to itself."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from itertools import chain, pairwise
 from typing import NamedTuple
 
 from atmo.timetabling.model import EVENTS, LATEST_TIME, Event, Track
@@ -9,6 +10,7 @@ from atmo.timetabling.routes import Route
 
 Span = tuple[int, int]
 Times = list[Span]  # sorted and disjoint; choices of track and mode can leave holes
+Spend = Callable[[int], None]
 
 
 class Option(NamedTuple):
@@ -47,10 +49,13 @@ class NoPathError(Exception):
 
 def call_options(route: Route, position: int) -> list[Option]:
     here = route.calls[position]
-    legs = (route.calls[position - 1].leg if position else None, here.leg)
-    classes: dict[tuple[int, ...], list[Track]] = {}
+    inward, onward = route.calls[position - 1].leg if position else None, here.leg
+    classes: dict[tuple[int, int], list[Track]] = {}
     for track in here.tracks:
-        extras = tuple(track.extra_for(leg.stock) if leg else 0 for leg in legs)
+        extras = (
+            track.extra_for(inward.stock) if inward else 0,
+            track.extra_for(onward.stock) if onward else 0,
+        )
         classes.setdefault(extras, []).append(track)
     dwells = {"pass": (0, 0), "stop": here.dwell}
     if route.group.type == "fixed":
@@ -75,15 +80,22 @@ def run_span(route: Route, position: int, leaving: Option, reaching: Option) -> 
     return low, low + route.group.run_slack if here.call.max_run is None else here.call.max_run
 
 
-def freedom_alone(route: Route, not_before: int = 0) -> Freedom:
-    """Propagate the first train's windows forwards and backwards, exactly. Raises `NoPathError`."""
+def freedom_alone(route: Route, not_before: int = 0, spend: Spend = lambda spans: None) -> Freedom:
+    """Propagate the first train's windows forwards and backwards, exactly. Raises `NoPathError`.
+
+    With little slack, each choice of track or mode can double the holes in the times within reach.
+    So `spend` is told how many spans each step is about to handle, and may stop the work by raising.
+    """
     options = [call_options(route, position) for position in range(len(route.calls))]
+    spend(sum(len(here) * len(there) for here, there in pairwise(options)))
     runs = [
         [[run_span(route, position, leaving, reaching) for leaving in here] for reaching in there]
-        for position, (here, there) in enumerate(zip(options, options[1:], strict=False))
+        for position, (here, there) in enumerate(pairwise(options))
     ]
-    arrivals, departures = _forwards(route, options, runs, not_before)
+    arrivals, departures = _forwards(route, options, runs, not_before, spend)
     for position in reversed(range(len(options))):
+        if position < len(runs):
+            spend(len(options[position]) * sum(map(len, arrivals[position + 1])))
         for index, option in enumerate(options[position]):
             if position < len(runs):
                 onward = zip(arrivals[position + 1], runs[position], strict=True)
@@ -100,7 +112,7 @@ def freedom_alone(route: Route, not_before: int = 0) -> Freedom:
 
 
 def _forwards(
-    route: Route, options: list[list[Option]], runs: list[list[list[Span]]], not_before: int
+    route: Route, options: list[list[Option]], runs: list[list[list[Span]]], not_before: int, spend: Spend
 ) -> tuple[list[list[Times]], list[list[Times]]]:
     def keep(position: int, event: str, possible: list[Times]) -> list[Times]:
         window = [_window(route, position, event, not_before)]
@@ -114,6 +126,7 @@ def _forwards(
     for position, choices in enumerate(options):
         reached = [[(not_before, LATEST_TIME)] for _ in choices]
         if position:
+            spend(len(choices) * sum(map(len, departures[-1])))
             reached = [_union(map(_later, departures[-1], spans)) for spans in runs[position - 1]]
         arrivals.append(keep(position, "arrival", reached))
         left = [_later(times, option.dwell) for times, option in zip(arrivals[-1], choices, strict=True)]
@@ -150,8 +163,9 @@ def _window(route: Route, position: int, event: str, not_before: int) -> Span:
 def _later(times: Times, by: Span) -> Times:
     if by[0] > by[1]:
         return []
-    moved = [(low + by[0], high + by[1]) for low, high in times]
-    return moved if len(moved) < 2 else _union([moved])
+    if len(times) == 1:
+        return [(times[0][0] + by[0], times[0][1] + by[1])]
+    return _union([[(low + by[0], high + by[1]) for low, high in times]])
 
 
 def _earlier(times: Times, by: Span) -> Times:
@@ -160,15 +174,22 @@ def _earlier(times: Times, by: Span) -> Times:
 
 def _union(sets: Iterable[Times]) -> Times:
     merged: Times = []
-    for low, high in sorted(span for times in sets for span in times):
-        if merged and low <= merged[-1][1] + 1:
-            merged[-1] = (merged[-1][0], max(high, merged[-1][1]))
-        else:
-            merged.append((low, high))
+    for span in sorted(chain.from_iterable(sets)):
+        if not merged or span[0] > merged[-1][1] + 1:
+            merged.append(span)
+        elif span[1] > merged[-1][1]:
+            merged[-1] = (merged[-1][0], span[1])
     return merged
 
 
 def _common(ones: Times, others: Times) -> Times:
+    if len(ones) == 1 == len(others):  # nearly always
+        [(low, high)], [(start, end)] = ones, others
+        return (
+            [(low if low > start else start, high if high < end else end)]
+            if low <= end and start <= high
+            else []
+        )
     shared: Times = []
     one = other = 0
     while one < len(ones) and other < len(others):
@@ -183,4 +204,5 @@ def _common(ones: Times, others: Times) -> Times:
 
 
 def _hull(sets: Sequence[Times]) -> Span:
-    return min(times[0][0] for times in sets if times), max(times[-1][1] for times in sets if times)
+    whole = _union(sets)
+    return whole[0][0], whole[-1][1]

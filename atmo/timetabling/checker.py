@@ -4,14 +4,15 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import zip_longest
+from itertools import pairwise, zip_longest
+from operator import attrgetter
 from typing import NamedTuple
 
-from atmo.errors import suggestion
+from atmo.errors import MOST_REPORTED, suggestion
 from atmo.timetabling.clock_times import DAY, format_durations, format_span, format_time
 from atmo.timetabling.conflicts import Conflict, ConflictSearch, Train, Use
-from atmo.timetabling.model import Event, Group, Instance
-from atmo.timetabling.routes import Leg, Route, RouteCall, resolve_routes
+from atmo.timetabling.model import Call, Event, Group, Instance
+from atmo.timetabling.routes import Route, RouteCall, resolve_routes
 from atmo.timetabling.timetable import Row, Timetable, Values
 
 __all__ = ["Checker", "Conflict", "Fault", "Verdict", "check_timetable"]
@@ -22,6 +23,7 @@ _EVENTS: dict[tuple[str, str], Event] = {
     ("stop", "pass"): "sp",
     ("stop", "stop"): "ss",
 }
+_id_of = attrgetter("id")
 Extras = dict[tuple[str, str, str], int]  # by location, track and stock
 
 
@@ -89,8 +91,10 @@ class Checker:
             if group in counts:
                 text = f"no such train: the group's trains are numbered 1 to {counts[group]}"
             else:
-                # Finding a near name is slow, and a timetable for another instance has thousands of strangers.
-                text = "no such group in the instance" + (suggestion(group, counts) if index < 20 else "")
+                # Finding a near name is slow, and another instance's timetable has thousands of these.
+                text = "no such group in the instance" + (
+                    suggestion(group, counts) if index < MOST_REPORTED else ""
+                )
             yield Fault(group, train, None, text)
 
     def _search_conflicts(self, tally: "_Tally") -> ConflictSearch:
@@ -130,45 +134,41 @@ class _Tally:
         group, train = route.group, (journey[0].group, journey[0].train)
         fixed, shift = group.type == "fixed", (train[1] - 1) * group.period
         for position, (here, row) in enumerate(zip(route.calls, journey, strict=True)):
-            texts = list(_call_faults(here, row, shift, fixed))
+            texts = _call_faults(here, row, shift, fixed)
             if train_before:
                 texts += _period_faults(here, row, train_before[position], group.period)
             self.on_track[row.location, row.track].append(Use(row.arrival, row.departure, train, fixed))
-            if here.leg:
-                after = journey[position + 1]
-                self._add_run(group, here.leg, train, row, after)
-                if text := self._run_fault(group, here, row, after):
-                    texts.append(text)
+            if here.leg and (text := self._add_run(group, here, row, journey[position + 1], fixed)):
+                texts.append(text)
             for text in texts:
                 self.faults.append(Fault(*train, row.location, text))
 
-    def _add_run(self, group: Group, leg: Leg, train: Train, row: Row, after: Row) -> None:
-        run, event = leg.run, _EVENTS[row.mode, after.mode]
-        supplement = max(0, after.arrival - row.departure - run.time[event])
+    def _add_run(self, group: Group, here: RouteCall, row: Row, after: Row, fixed: bool) -> str | None:
+        """Returns the rule that the run breaks, if any."""
+        assert here.leg is not None
+        leg, run, event = here.leg, here.leg.run, _EVENTS[row.mode, after.mode]
+        taken, shortest = after.arrival - row.departure, run.time[event]
+        supplement = taken - shortest if taken > shortest else 0
         self.energy += group.priority * (run.energy[event] - run.energy_slope * supplement)
-        added_headway = math.ceil(run.headway_slope * supplement - 1e-9)
-        fixed = group.type == "fixed"
+        added_headway, train = math.ceil(run.headway_slope * supplement - 1e-9), (row.group, row.train)
         self.on_section[leg.section.id].append(
             Use(row.departure, after.arrival, train, fixed, leg.direction, leg.stock, event, added_headway)
         )
-
-    def _run_fault(self, group: Group, here: RouteCall, row: Row, after: Row) -> str | None:
-        assert here.leg is not None
-        taken, stock, call = after.arrival - row.departure, here.leg.stock, here.call
         if taken < 0:
             return f"it reaches {after.location} {-taken} s before it leaves"
-        if group.type == "fixed":
-            return None
-        low = here.leg.run.time[_EVENTS[row.mode, after.mode]]
-        low += self.extras.get((row.location, row.track, stock), 0)
-        low += self.extras.get((after.location, after.track, stock), 0)
-        low = max(low, call.min_run)
-        high = low + group.run_slack if call.max_run is None else call.max_run
-        if taken < low:
-            return f"the run to {after.location} takes {taken} s, but needs at least {low} s"
-        if taken > high:
-            return f"the run to {after.location} takes {taken} s, but may take at most {high} s"
-        return None
+        if self.extras:
+            shortest += self.extras.get((row.location, row.track, leg.stock), 0)
+            shortest += self.extras.get((after.location, after.track, leg.stock), 0)
+        return None if fixed else _run_time_fault(group, here.call, after.location, taken, shortest)
+
+
+def _run_time_fault(group: Group, call: Call, end: str, taken: int, shortest: int) -> str | None:
+    low, high = max(shortest, call.min_run), call.max_run
+    if high is None:
+        high = low + group.run_slack
+    if taken < low:
+        return f"the run to {end} takes {taken} s, but needs at least {low} s"
+    return f"the run to {end} takes {taken} s, but may take at most {high} s" if taken > high else None
 
 
 def _track_extras(routes: Sequence[Route]) -> Extras:
@@ -176,7 +176,7 @@ def _track_extras(routes: Sequence[Route]) -> Extras:
     ends = {
         (end.location.id, here.leg.stock): end.location
         for route in routes
-        for here, there in zip(route.calls, route.calls[1:], strict=False)
+        for here, there in pairwise(route.calls)
         if here.leg
         for end in (here, there)
     }
@@ -208,26 +208,25 @@ def _route_fault(group: Group, journeys: list[list[Row]]) -> Fault | None:
     return None
 
 
-def _call_faults(here: RouteCall, row: Row, shift: int, fixed: bool) -> Iterator[str]:
-    arrival, departure, call = row.arrival, row.departure, here.call
-    if call.arrival and not call.arrival[0] <= arrival - shift <= call.arrival[1]:
-        yield _window_fault("arrival", arrival, call.arrival, shift)
-    if call.departure and not call.departure[0] <= departure - shift <= call.departure[1]:
-        yield _window_fault("departure", departure, call.departure, shift)
+def _call_faults(here: RouteCall, row: Row, shift: int, fixed: bool) -> list[str]:
+    _, _, _, arrival, departure, track, mode = row
+    texts = []
+    if (window := here.call.arrival) and not window[0] <= arrival - shift <= window[1]:
+        texts.append(_window_fault("arrival", arrival, window, shift))
+    if (window := here.call.departure) and not window[0] <= departure - shift <= window[1]:
+        texts.append(_window_fault("departure", departure, window, shift))
     if arrival < 0:
-        yield f"arrival {format_time(arrival)} is before 00:00:00"
+        texts.append(f"arrival {format_time(arrival)} is before 00:00:00")
     elif departure < arrival:
-        yield f"departure {format_time(departure)} is before arrival {format_time(arrival)}"
-    for track in here.tracks:
-        if track.id == row.track:
-            break
-    else:
-        yield f"track {row.track} is not allowed, only {', '.join(track.id for track in here.tracks)}"
-    if row.mode not in here.modes:
-        yield f"mode {row.mode} is not allowed, only {' or '.join(here.modes)}"
-    dwell = here.dwell if row.mode == "stop" else (0, 0)
+        texts.append(f"departure {format_time(departure)} is before arrival {format_time(arrival)}")
+    if track not in map(_id_of, here.tracks):
+        texts.append(f"track {track} is not allowed, only {', '.join(map(_id_of, here.tracks))}")
+    if mode not in here.modes:
+        texts.append(f"mode {mode} is not allowed, only {' or '.join(here.modes)}")
+    dwell = here.dwell if mode == "stop" else (0, 0)
     if not fixed and not dwell[0] <= departure - arrival <= dwell[1]:
-        yield f"dwell is {departure - arrival} s, but a {row.mode} here takes {format_durations(dwell)}"
+        texts.append(f"dwell is {departure - arrival} s, but a {mode} here takes {format_durations(dwell)}")
+    return texts
 
 
 def _window_fault(event: str, time: int, window: tuple[int, int], shift: int) -> str:
@@ -243,4 +242,5 @@ def _period_faults(here: RouteCall, row: Row, before: Row, period: int) -> Itera
     gaps = {"arrival": row.arrival - before.arrival, "departure": row.departure - before.departure}
     for event, gap in gaps.items():
         if abs(gap - period) > here.tolerance:
-            yield f"{event} is {gap} s after train {before.train}'s, but the period is {period} ± {here.tolerance} s"
+            allowed = f"{period} ± {here.tolerance} s"
+            yield f"{event} is {gap} s after train {before.train}'s, but the period is {allowed}"

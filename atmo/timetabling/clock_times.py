@@ -1,21 +1,27 @@
 """Times and durations as people write them."""
 
 import re
+from functools import lru_cache
 
-_CLOCK = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d))?", re.ASCII)
+from atmo.errors import shown
 
 DAY = 86400
+HOW_TO_WRITE = "write HH:MM, HH:MM:SS, or whole seconds such as 90"
+_CLOCK = re.compile(r"([0-9]{1,12}):([0-5][0-9])(?::([0-5][0-9]))?")
+_SECONDS = re.compile(r"0{1,6}|[1-9][0-9]{0,17}")  # `0700` could as well be seven o'clock
 
 
+@lru_cache(maxsize=4096)  # a large file names the same minutes again and again
 def parse_time(text: str) -> int:
-    """Seconds from `HH:MM`, `HH:MM:SS` or a whole number of seconds."""
-    text = text.strip()
-    if text.isascii() and text.isdigit():
-        return int(text)
-    if not (match := _CLOCK.fullmatch(text)):
-        raise ValueError(f"{text!r} is not a time: write whole seconds, HH:MM or HH:MM:SS")
-    hours, minutes, seconds = (int(part or 0) for part in match.groups())
-    return hours * 3600 + minutes * 60 + seconds
+    """Seconds from `HH:MM`, `HH:MM:SS` or a whole number of seconds, with or without a minus sign."""
+    digits = text.strip()
+    sign, digits = (-1, digits[1:]) if digits.startswith("-") else (1, digits)
+    if match := _CLOCK.fullmatch(digits):
+        hours, minutes, seconds = match.groups("0")
+        return sign * (int(hours) * 3600 + int(minutes) * 60 + int(seconds))
+    if _SECONDS.fullmatch(digits):
+        return sign * int(digits)
+    raise ValueError(f"{shown(text)} is not a time: {HOW_TO_WRITE}")
 
 
 def format_time(seconds: int) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from typing import Literal, NamedTuple
 
+from atmo.timetabling.clock_times import format_time
 from atmo.timetabling.model import Location, Section
 
 Train = tuple[str, int]  # the group, and the number in it from 1
@@ -26,6 +27,10 @@ class Conflict(NamedTuple):
     @property
     def place(self) -> str:
         return f"section {self.resource}" if self.track is None else f"track {self.track} at {self.resource}"
+
+    def __str__(self) -> str:
+        trains = " and ".join(f"{group} {number}" for group, number in (self.first, self.second))
+        return f"{format_time(self.time)}  {self.place}: {trains}, {-self.buffer} s too close"
 
 
 class Use(NamedTuple):

@@ -8,9 +8,10 @@ from atmo.timetabling.model import Call, Group, Instance, Location, Run, Section
 
 Mode = Literal["pass", "stop"]
 Direction = Literal["forward", "backward"]
+Way = tuple[Section, Direction]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Leg:
     """The run from one call to the next."""
 
@@ -20,7 +21,7 @@ class Leg:
     run: Run
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class RouteCall:
     call: Call
     location: Location
@@ -31,45 +32,69 @@ class RouteCall:
     leg: Leg | None  # None at the last call
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Route:
     group: Group
     calls: tuple[RouteCall, ...]
 
 
-def resolve_routes(instance: Instance) -> list[Route]:
-    """The routes of a valid instance, in the order of its groups."""
-    locations = {location.id: location for location in instance.locations}
-    ways: dict[tuple[str, str], list[tuple[Section, Direction]]] = defaultdict(list)
-    for section in instance.sections:
-        ways[section.from_, section.to].append((section, "forward"))
-        if not section.one_way:
-            ways[section.to, section.from_].append((section, "backward"))
+class Network:
+    """An instance's locations and sections, to look routes up in."""
 
-    def leg(group: Group, call: Call, following: Call) -> Leg:
-        stock = call.stock or group.stock or ""
-        between = ways[call.location, following.location]
-        [(section, direction)] = [way for way in between if call.section in (None, way[0].id)]
-        [run] = [run for run in section.runs if run.stock == stock and run.direction in ("both", direction)]
-        return Leg(section, direction, stock, run)
+    def __init__(self, instance: Instance) -> None:
+        self.locations = {location.id: location for location in instance.locations}
+        self.sections = {section.id: section for section in instance.sections}
+        self._ways: dict[tuple[str, str], list[Way]] = defaultdict(list)
+        self._runs: dict[tuple[str, Direction, str], Run] = {}
+        for section in instance.sections:
+            self._ways[section.from_, section.to].append((section, "forward"))
+            if not section.one_way:
+                self._ways[section.to, section.from_].append((section, "backward"))
+            for run in section.runs:
+                for direction in directions(section, run):
+                    self._runs[section.id, direction, run.stock] = run
 
-    def route_call(group: Group, position: int) -> RouteCall:
+    def ways(self, start: str, end: str, section: str | None = None) -> list[Way]:
+        """The sections that lead from one location to another; with `section`, only that one."""
+        return [way for way in self._ways.get((start, end), ()) if section in (None, way[0].id)]
+
+    def run(self, section: Section, direction: Direction, stock: str) -> Run | None:
+        return self._runs.get((section.id, direction, stock))
+
+    def route(self, group: Group) -> Route:
+        """The route of a group whose every id is known and leads to one section and one run."""
+        return Route(group, tuple(self._route_call(group, position) for position in range(len(group.calls))))
+
+    def _route_call(self, group: Group, position: int) -> RouteCall:
         call, last = group.calls[position], position == len(group.calls) - 1
-        location = locations[call.location]
-        mode = call.mode or ("stop" if last or position == 0 or call.dwell else "pass")
+        location = self.locations[call.location]
+        mode = call.mode or ("stop" if last or position == 0 or call.dwell is not None else "pass")
+        tracks = location.tracks
+        if call.tracks is not None:
+            tracks = tuple(track for track in tracks if track.id in call.tracks)
         return RouteCall(
             call=call,
             location=location,
-            tracks=tuple(
-                track for track in location.tracks if call.tracks is None or track.id in call.tracks
-            ),
+            tracks=tracks,
             modes=("pass", "stop") if mode == "either" else (mode,),
             dwell=call.dwell or (0, 0),
             tolerance=group.tolerance if call.tolerance is None else call.tolerance,
-            leg=None if last else leg(group, call, group.calls[position + 1]),
+            leg=None if last else self._leg(group, call, group.calls[position + 1]),
         )
 
-    return [
-        Route(group, tuple(route_call(group, position) for position in range(len(group.calls))))
-        for group in instance.groups
-    ]
+    def _leg(self, group: Group, call: Call, following: Call) -> Leg:
+        stock = call.stock or group.stock or ""
+        [(section, direction)] = self.ways(call.location, following.location, call.section)
+        return Leg(section, direction, stock, self._runs[section.id, direction, stock])
+
+
+def directions(section: Section, run: Run) -> list[Direction]:
+    """The directions in which trains can use a run."""
+    open_to: list[Direction] = ["forward"] if section.one_way else ["forward", "backward"]
+    return [direction for direction in open_to if run.direction in ("both", direction)]
+
+
+def resolve_routes(instance: Instance) -> list[Route]:
+    """The routes of a valid instance, in the order of its groups."""
+    network = Network(instance)
+    return [network.route(group) for group in instance.groups]

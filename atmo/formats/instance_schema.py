@@ -1,0 +1,22 @@
+"""The JSON Schema of instance files."""
+
+import json
+from typing import Any
+
+from pydantic.json_schema import GenerateJsonSchema
+
+from atmo.timetabling.model import Instance
+
+
+class _WithoutFieldTitles(GenerateJsonSchema):
+    def field_title_should_be_set(self, schema: Any) -> bool:
+        return False
+
+
+def schema_text() -> str:
+    """The schema as JSON. It describes each field; what concerns several is left to `load_instance`."""
+    schema = Instance.model_json_schema(schema_generator=_WithoutFieldTitles)
+    schema["properties"]["$schema"] = {"type": "string", "description": "Where editors find this schema."}
+    definitions = schema.pop("$defs")
+    whole = {"$schema": GenerateJsonSchema.schema_dialect, **schema, "$defs": definitions}
+    return json.dumps(whole | {"title": "atmo-instance/1"}, indent=2) + "\n"
