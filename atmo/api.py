@@ -14,6 +14,7 @@ from atmo.runtime.interrupts import held_signals
 from atmo.runtime.session import open_executor
 from atmo.timetabling.model import Instance
 from atmo.timetabling.objectives import choose_objectives
+from atmo.timetabling.parameters import Parameters
 from atmo.timetabling.result import Progress, Result
 from atmo.timetabling.timetable import Timetable
 
@@ -83,6 +84,7 @@ def solve(
 
     with held_signals():  # an import that is cut short can end in any error
         from atmo.timetabling.solver import search
+    _check_milp_solver(parameters)
 
     result = None
     try:
@@ -102,6 +104,15 @@ def solve(
         if result is None:  # otherwise it came while Ray was stopping, and the search is done
             raise
     return result
+
+
+def _check_milp_solver(parameters: Parameters) -> None:
+    """HiGHS comes with atmo, so only another solver is worth loading Pyomo for."""
+    if parameters.milp and parameters.milp_solver != "highs":
+        from atmo.timetabling.refine.solvers import solver_fault
+
+        if fault := solver_fault(parameters.milp_solver):
+            raise InputError(f"milp_solver: {fault}")
 
 
 def save_results(result: Result, folder: FilePath, *, overwrite: bool = False) -> None:

@@ -2,6 +2,7 @@
 
 import functools
 import io
+import signal
 import sys
 import warnings
 from collections.abc import Callable
@@ -14,6 +15,7 @@ from atmo.cli import check, generate, schema, solve
 from atmo.cli.messages import complain, say
 from atmo.errors import InputError
 from atmo.runtime.executor import WorkerError
+from atmo.runtime.interrupts import STOP_SIGNALS
 
 _FAILED, _BAD_INPUT = 1, 2
 
@@ -45,7 +47,7 @@ def _options(
     Example:
       atmo generate --out line.yaml
       atmo solve line.yaml --time 30 --out results
-      atmo check line.yaml results/timetables/1.csv
+      atmo check line.yaml results/timetables/t01.csv
     """
 
 
@@ -72,4 +74,8 @@ for _command in (solve.solve, check.check, generate.generate, schema.schema):
 def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a station's name must not fail on an old terminal
-    app(prog_name="atmo")
+    try:
+        app(prog_name="atmo")
+    finally:
+        for number in STOP_SIGNALS:  # a late Ctrl-C would only break the libraries' clean-up
+            signal.signal(number, signal.SIG_IGN)

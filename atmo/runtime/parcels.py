@@ -19,7 +19,7 @@ _PROTOCOL = 4  # protocol 5 would keep a read-only array read-only
 _KEPT_VALUES = 12
 
 
-class _Packer(cloudpickle.CloudPickler):  # type: ignore[misc]
+class _Packer(cloudpickle.CloudPickler):
     references: list[Any]
 
     def persistent_id(self, value: object) -> int | None:
@@ -38,7 +38,7 @@ class _Unpacker(pickle.Unpickler):
 
 def pack(value: object) -> Parcel:
     stream = io.BytesIO()
-    packer = _Packer(stream, protocol=_PROTOCOL)
+    packer: Any = _Packer(stream, protocol=_PROTOCOL)  # type: ignore[no-untyped-call]
     packer.references = []
     packer.dump(value)
     return stream.getvalue(), packer.references

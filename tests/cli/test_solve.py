@@ -75,6 +75,7 @@ def test_trains_that_must_meet_on_single_track_exit_with_3(tmp_path):
         (["--config", "bets"], "bets"),
         (["--set", "milp"], "NAME=VALUE"),
         (["--set", "n_ant=3"], "n_ant"),
+        (["--set", "milp_solver=abacus"], "abacus"),
         (["--start", "missing.csv"], "missing.csv"),
         (["--out", EXAMPLE], "is not a folder"),
     ],

@@ -26,7 +26,7 @@ class Run:
     def __init__(self, out, workers):
         self.screen, self.started = b"", set()
         self._terminal, device = pty.openpty()
-        options = ["--time", "3000", "--workers", str(workers), "--objectives", "ttt", "--out", out]
+        options = ["--time", "3000", "--workers", str(workers), "--objectives", "ttt,st", "--out", out]
         self.process = subprocess.Popen(
             [sys.executable, "-m", "atmo", "solve", EXAMPLE, *options],
             cwd=ROOT,
