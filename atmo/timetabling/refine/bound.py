@@ -16,8 +16,10 @@ Cluster = frozenset[int]  # movable trains
 
 _FIRST_VISITS = 100  # in a cluster; each round doubles them
 _MOST_VISITS = 3200
+_VISITS_A_SECOND = 300  # that get through building and the first relaxation
 _UNTIMED_CLUSTERS = 8
 _JOB_SHARE = 0.4  # of the time left
+_LARGEST_SHARE = 0.9  # a solver that overruns the clock would have proved nothing
 
 
 def prove_bound(
@@ -28,11 +30,14 @@ def prove_bound(
     Leaving trains out only helps the others, so what disjoint clusters must lose adds up.
     """
     proof = _Proof(pool, schedule, np.asarray(lone_times, float), clock)
-    proof.solve_round(_FIRST_VISITS)
-    visits = 2 * _FIRST_VISITS
-    while clock.timed and clock.left and visits <= _MOST_VISITS:
+    # Large clusters prove the most. Small ones go first only where there is time to build the model often.
+    affordable = _VISITS_A_SECOND * clock.left
+    visits = (
+        _FIRST_VISITS if len(schedule) <= affordable else max(_FIRST_VISITS, min(affordable, _MOST_VISITS))
+    )
+    proof.solve_round(visits)
+    while clock.timed and clock.left and (visits := 2 * visits) <= _MOST_VISITS:
         proof.solve_round(visits)
-        visits *= 2
     return proof.bound()
 
 
@@ -52,9 +57,9 @@ class _Proof:
     def bound(self) -> float:
         return float(self._alone[self._trains["kind"] != OPTIONAL].sum()) + sum(self._losses.values())
 
-    def solve_round(self, visits: int) -> None:
+    def solve_round(self, visits: float) -> None:
         self._merge(visits)
-        waiting = [one for one in self._losses if one not in self._tried and self._room(one) > 0.5]
+        waiting = [one for one in self._losses if one and one not in self._tried and self._room(one) > 1e-3]
         waiting.sort(key=self._room)
         waiting = waiting if self._clock.timed else waiting[-_UNTIMED_CLUSTERS:]
         sent: dict[Job, Cluster] = {}
@@ -62,7 +67,7 @@ class _Proof:
         def next_job() -> Job | None:
             if not waiting:
                 return None
-            share = max(_JOB_SHARE, self._pool.workers / len(waiting))
+            share = min(_LARGEST_SHARE, max(_JOB_SHARE, self._pool.workers / len(waiting)))
             job = self._job(waiting[-1], self._clock.left * share)
             sent[job] = waiting.pop()
             return job
@@ -87,10 +92,13 @@ class _Proof:
             links[one, other] = max(links[one, other], weight)
         return links
 
-    def _merge(self, visits: int) -> None:
+    def _merge(self, visits: float) -> None:
         """Join clusters along the strongest links. What two have proved apart holds for them together."""
         cluster_of = {train: cluster for cluster in self._losses for train in cluster}
         lengths = self._trains["length"]
+        if lengths[list(cluster_of)].sum() <= visits:
+            self._losses = {frozenset(cluster_of): sum(self._losses.values())}
+            return
         for (one, other), _ in self._links.most_common():
             if one in cluster_of and other in cluster_of and cluster_of[one] is not cluster_of[other]:
                 joined = cluster_of[one] | cluster_of[other]

@@ -30,7 +30,8 @@ def explain(
     if not len(traffic.conflicts):
         raise ValueError("a schedule without conflicts needs no explanation")
     clashes = traffic.conflicts[np.argsort(traffic.conflicts["buffer"], kind="stable")]
-    trains, proof, widenings = _trains_of(traffic, clashes[0]), None, ()
+    trains, proof = _trains_of(traffic, clashes[0]), None
+    widenings: tuple[Widening, ...] = ()
     if pool is not None:
         inquiry = _Inquiry(pool, instance, traffic)
         if proof := inquiry.impossible_set(clashes, clock.portion(0.6)):

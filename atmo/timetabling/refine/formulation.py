@@ -20,7 +20,7 @@ _PRICE_OF_ONE_WINDOW = 0.001  # a second, beside its group's 1: as few windows a
 
 
 class Formulation:
-    """Raises `InfeasibleError` if the bounds alone leave no solution, and `TimeoutError` if the clock ends."""
+    """Raises `InfeasibleError` if the bounds alone leave no solution, `TimeoutError` if the clock ends."""
 
     def __init__(self, tables: Tables, part: Part, clock: Clock) -> None:
         self._tables, self._part = tables, part

@@ -29,6 +29,7 @@ _REPAIRS = (
     Shape(100, 200, 2400),
     Shape(160, 300, 3600),
 )
+_RETIMED_A_SECOND = 500  # visits; about a quarter of what one core manages
 _FIRST_SIZE = 30
 _SPANS = (900, 1800, np.inf)
 _STEP_SECONDS = 1.0
@@ -54,8 +55,6 @@ class Refinement:
         self.best = start
         self.spent = 0.0  # solver seconds
         self.steps = 0  # since it is conflict-free
-        self.finished = False
-        self.solved = False  # the whole model, within the gap
         self._polishing = pool.parameters.milp_neighbourhoods
         self._prices = scale.prices(start.weights)
         self._gap = 0.0 if self._polishing else pool.parameters.milp_gap * scale.ttt
@@ -66,9 +65,10 @@ class Refinement:
         self._visits = int(self._traffic.running.sum())
         self._sent: dict[Job, _Sent] = {}
         self._failed_repairs: Counter[tuple[int, ...]] = Counter()
-        self._to_retime = self._traffic.running & (bool(start.values.cfl) or not self._polishing)
+        self._to_retime = self._traffic.running.copy()
         self._size = float(_FIRST_SIZE)
         self._whole_is_due = self._visits <= SMALL
+        self._whole_seconds = self._visits / _RETIMED_A_SECOND * 2  # the least worth giving the whole model
         self.finished = not self._visits
 
     @property
@@ -85,6 +85,8 @@ class Refinement:
             return self._repair(clock, seconds)
         if any(sent.move is not Move.IMPROVE for sent in self._sent.values()):
             return None
+        if self._polishing and self._visits > _RETIMED_A_SECOND * seconds:
+            self._to_retime[:] = False
         return self._retime(clock) if self._to_retime.any() else self._improve(clock)
 
     def take(self, job: Job, outcome: Outcome) -> bool:
@@ -95,11 +97,12 @@ class Refinement:
         conflicts = self.best.values.cfl
         better = outcome.schedule is not None and self._adopt(job.part.schedule, outcome.schedule)
         if sent.move is Move.WHOLE:
-            self.solved = outcome.status is Status.SOLVED
-            self.finished = (
-                outcome.status is not Status.STOPPED or bool(self.best.values.cfl) or self._visits <= SMALL
+            # If a limit stopped it, neighbourhoods go on, and its next try gets twice as long.
+            self.finished = outcome.status is not Status.STOPPED or (
+                bool(conflicts and self._failed_repairs) and not better
             )
             self._whole_is_due, self._size = False, _FIRST_SIZE
+            self._whole_seconds = 2 * outcome.seconds
         elif sent.move is Move.REPAIR and self.best.values.cfl == conflicts:
             self._failed_repairs[sent.conflict] += 1
         elif sent.move is Move.IMPROVE:
@@ -128,6 +131,7 @@ class Refinement:
         return max(0, self.best.values.st) if self._prices.st else 0
 
     def _whole(self, clock: Clock, seconds: float) -> Job:
+        seconds = min(max(seconds, self._whole_seconds), self._pool.parameters.milp_time)
         roles = jobs.roles_of_running(self.best.schedule, FREE)
         part = Part(self.best.schedule, roles, self._windows, self._prices, self._open_buffer())
         return self._send(Job(part, self._pool.limits(clock, seconds, self._gap), Goal.OPTIMUM), Move.WHOLE)
@@ -167,15 +171,15 @@ class Refinement:
     def _retime(self, clock: Clock) -> Job:
         """With all choices kept, the model is a linear program. A large one goes in parts, earliest first."""
         traffic, roles = self._traffic, jobs.roles_of_running(self.best.schedule, FROZEN)
-        waiting = np.flatnonzero(self._to_retime)
+        waiting, most = np.flatnonzero(self._to_retime), min(LARGE, 1 + _RETIMED_A_SECOND * clock.left)
         for train in dict.fromkeys(
             traffic.train[waiting[np.argsort(traffic.times[waiting], kind="stable")]].tolist()
         ):
-            if np.count_nonzero(roles == RETIMED) < LARGE:
+            if np.count_nonzero(roles == RETIMED) < most:
                 roles[traffic.moving_with(train)] = RETIMED
         self._to_retime &= roles != RETIMED
-        part = self._part(roles, self._pool.parameters.milp_dof)
-        if self._visits <= LARGE:
+        part = self._part(roles, _GIVE_WAY if self._polishing else self._pool.parameters.milp_dof)
+        if FROZEN not in roles:
             part = replace(part, buffer=self._open_buffer())
         return self._send(Job(part, self._pool.limits(clock, np.inf)), Move.RETIME)
 
@@ -195,7 +199,7 @@ class Refinement:
         if outcome.status is not Status.SOLVED:
             self._size = max(self._size * 0.8, 4)
         elif not better:
-            self._size *= 1.1
+            self._size *= 1.15
         self._whole_is_due = self._size >= self._visits / 2 and self._visits <= LARGE
 
     def _part(self, roles: Array, give_way: int) -> Part:

@@ -12,7 +12,8 @@ Pair = tuple[int, int]  # the visit with the lower index comes first
 def find_rivals(tables: Tables, part: Part) -> tuple[list[Pair], list[Pair]]:
     """Pairs at one location, and pairs whose runs share a section. One of each pair may move."""
     moving, calls = part.roles >= RETIMED, tables.columns
-    windows = np.where(moving[:, None], part.windows, windows_near(part.windows, part.schedule, 0))
+    windows = windows_near(part.windows, part.schedule, 0)
+    windows[moving] = part.windows[moving]
     earliest_arrival, latest_arrival, earliest_departure, latest_departure = windows.T
 
     present = np.flatnonzero(part.roles != ABSENT)

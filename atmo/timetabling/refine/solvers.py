@@ -22,7 +22,11 @@ _ROWS_AT_ONCE = 500
 _OVERRUN_SECONDS = 0.5  # HiGHS looks at its clock only now and then
 _LEAST_GAP = 1e-6
 
-_HIGHS_OPTIONS: dict[str, Any] = {"threads": 1, "mip_rel_gap": 0.0}
+_HIGHS_OPTIONS: dict[str, Any] = {"threads": 1, "mip_allow_restart": False}
+# Given a start, these heuristics take as long as all the rest and seldom find more.
+_NO_HEURISTICS = {
+    f"mip_heuristic_run_{name}": False for name in ("feasibility_jump", "rins", "rens", "root_reduced_cost")
+}
 
 # What each family of solvers calls its limits on seconds, nodes, the absolute gap and the relative gap.
 _OPTION_NAMES = {
@@ -125,11 +129,13 @@ def _with_highs(program: Program, model: Any, solver: str, limits: Limits, clock
         interface.add_constraints(constraints)
     interface.set_objective(model.cost)
     is_mip = any(map(program.is_integer, range(len(program.kinds))))
+    options = _HIGHS_OPTIONS | _limit_options(solver, limits, clock.left)
     if is_mip and program.admits(program.start):
+        options |= _NO_HEURISTICS
         start = highspy.HighsSolution()
         start.col_value = program.start
         highs.setSolution(start)
-    for name, value in (_HIGHS_OPTIONS | _limit_options(solver, limits, clock.left)).items():
+    for name, value in options.items():
         highs.setOptionValue(name, value)
     _run(highs, Clock(clock.left + _OVERRUN_SECONDS))
     return _highs_answer(highs, is_mip)

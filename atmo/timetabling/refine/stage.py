@@ -27,10 +27,12 @@ def refine_front(
     if not archive.members:
         return []
     stage = _Stage(pool, archive, clock, seed)
-    for job, outcome in pool.run(stage.next_job, clock, on_step):
-        stage.take(job, outcome)
-        on_step()
-    stage.close()
+    try:
+        for job, outcome in pool.run(stage.next_job, clock, on_step):
+            stage.take(job, outcome)
+            on_step()
+    finally:
+        stage.close()
     return stage.notes()
 
 
@@ -67,8 +69,8 @@ class _Stage:
         for refinement in list(self._turns):
             if job := self._job_of(refinement):
                 return job
-        while refinement := self._next_turn():
-            if job := self._job_of(refinement):
+        while newcomer := self._next_turn():
+            if job := self._job_of(newcomer):
                 return job
         return None
 
