@@ -2,6 +2,7 @@
 
 import difflib
 import reprlib
+import unicodedata
 from collections.abc import Iterable
 from itertools import islice
 
@@ -37,8 +38,8 @@ def shown(value: object) -> str:
 
 def nearest(name: str, known: Iterable[str]) -> str | None:
     """The known name that `name` is most likely a slip for."""
-    by_folded = {other.casefold(): other for other in known}
-    near = difflib.get_close_matches(name[:200].strip().casefold(), by_folded, n=1)
+    by_folded = {_folded(other): other for other in known}
+    near = difflib.get_close_matches(_folded(name[:200]), by_folded, n=1)
     return by_folded[near[0]] if near else None
 
 
@@ -46,5 +47,11 @@ def suggestion(name: str, known: Iterable[str]) -> str:
     """The end of a message about an unknown name: the nearest known one, or all if they are few."""
     names = list(dict.fromkeys(known))
     if near := nearest(name, names):
+        if unicodedata.normalize("NFC", near) == unicodedata.normalize("NFC", name):
+            return f"; did you mean {near!r}? It looks the same, but its accents are encoded differently"
         return f"; did you mean {near!r}?"
     return f"; the choices are {', '.join(map(repr, names))}" if 0 < len(names) <= 12 else ""
+
+
+def _folded(name: str) -> str:
+    return unicodedata.normalize("NFKD", name).strip().casefold()

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, get_args
 
 from pydantic import ValidationError
 
-from atmo.errors import InputError, refuse_any, shown, suggestion
+from atmo.errors import InputError, nearest, refuse_any, shown, suggestion
 from atmo.formats.documents import Document, load_document
 from atmo.formats.field_errors import explain
 from atmo.formats.files import FilePath
@@ -65,8 +65,7 @@ def _find(name_or_path: FilePath, folder: Path, origin: str) -> Path:
     if name and os.path.exists(folder / name):
         return folder / name
     cause = f"{name!r} is neither a file nor one of the configurations {', '.join(shipped)}"
-    near = suggestion(name, shipped)
-    raise InputError(origin + cause + (near if near.endswith("?") else ""))
+    raise InputError(origin + cause + (suggestion(name, shipped) if nearest(name, shipped) else ""))
 
 
 def _with_bases(path: Path) -> list[Document]:

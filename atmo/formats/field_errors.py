@@ -1,11 +1,12 @@
 """Pydantic's errors in plain words."""
 
 from collections.abc import Callable, Iterable, Iterator
+from itertools import islice
 from typing import TYPE_CHECKING
 
 from pydantic import BaseModel
 
-from atmo.errors import nearest, shown, suggestion
+from atmo.errors import MOST_REPORTED, nearest, shown, suggestion
 from atmo.timetabling.validation import KeyPath
 
 if TYPE_CHECKING:
@@ -54,9 +55,8 @@ def root_causes(
             continue  # pydantic counts the good entries only
         if error["type"] == "missing" and isinstance(error["input"], dict):
             known = keys_at(error["loc"])
-            if any(
-                nearest(str(key), known) == error["loc"][-1] for key in error["input"] if key not in known
-            ):
+            strange = islice((str(key) for key in error["input"] if key not in known), MOST_REPORTED)
+            if any(nearest(key, known) == error["loc"][-1] for key in strange):
                 continue
         yield error
 

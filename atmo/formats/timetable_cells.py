@@ -53,7 +53,7 @@ class Ids:
             return matches.pop()
         if _UNKNOWN_BYTE.search(text):
             raise ValueError("this is no id of the instance, and the file is not in UTF-8; save it as UTF-8")
-        if not text.isprintable():
+        if any(unicodedata.category(letter) == "Cc" for letter in text):
             raise ValueError(
                 f"{shown(text)} holds a line break or a control character; is a quote left open?"
             )
@@ -61,10 +61,10 @@ class Ids:
 
 
 def read_train(cell: str) -> int:
-    number = _NUMBER.fullmatch(_bare(cell)[:20])
-    if not number or number[2] or len(cell) > 20:
-        raise ValueError(f"must be the train's number in its group, from 1, got {shown(cell or None)}")
-    return int(number[1])
+    # Three decimals are left out, as `1,000` could as well be a thousand.
+    if number := re.fullmatch(r"([0-9]{1,9})(?:[.,]00?)?(?:[eE]\+0+)?", _bare(cell)):
+        return int(number[1])
+    raise ValueError(f"must be the train's number in its group, from 1, got {shown(cell or None)}")
 
 
 def read_mode(cell: str) -> Mode:

@@ -4,6 +4,7 @@ YAML 1.1 would read `17:30` as 1050, `NO` as false and `010` as 8. Here each fie
 text instead. Building from the parser's events also bounds the work, and creates no other objects.
 """
 
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -23,6 +24,11 @@ from atmo.timetabling.validation import KeyPath
 MOST_ALIASED_VALUES = 1_000_000
 
 _Parser = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+_FIXES = {
+    "^ *\t": "indent with spaces, not tabs",
+    "\u00a0": "replace the no-break space on this line or the one before with a plain space",
+    "^```": "remove the lines of backticks",
+}
 _NOTHING = ("", "~", "null")
 _PLAIN_TAGS = {None, "!"} | {
     f"tag:yaml.org,2002:{name}" for name in ["str", "int", "float", "bool", "seq", "map"]
@@ -49,10 +55,9 @@ def _explain(error: yaml.MarkedYAMLError, text: str) -> TextError:
     cause = f"not valid YAML: {error.problem}"
     if error.context_mark and error.context_mark.line != line:
         cause += f", {error.context} that starts on line {error.context_mark.line + 1}"
-    content = "".join(text.split("\n")[line : line + 1])
-    if "\t" in content[: len(content) - len(content.lstrip())]:
-        return TextError(line + 1, f"{cause}; indent with spaces, not tabs")
-    return TextError(line + 1, f"{cause}; check the indentation, brackets and quotes")
+    nearby = "\n".join(text.split("\n")[max(0, line - 1) : line + 1])
+    fixes = (fix for sign, fix in _FIXES.items() if re.search(sign, nearby, re.MULTILINE))
+    return TextError(line + 1, f"{cause}; {next(fixes, 'check the indentation, brackets and quotes')}")
 
 
 class _Builder:

@@ -82,9 +82,10 @@ class ConflictSearch:
         """Sweep through time. No rule of the resource asks for more than `margin` seconds."""
         uses = sorted(uses)
         # A faulty timetable can have a train leave before it enters, which no shortcut may overlook.
-        margin += max(0, max(use.enter - use.leave for use in uses))
+        backwards = max(0, *(use.enter - use.leave for use in uses))
+        margin += 2 * backwards  # either train of a pair may be such a one
         for index, first in enumerate(uses):
-            clear = max(first.enter, first.leave) + first.added_headway + margin
+            clear = first.leave + first.added_headway + margin
             for later in range(index + 1, len(uses)):
                 second = uses[later]
                 least = second.enter - clear

@@ -111,6 +111,7 @@ SLIPS = [
     (fixed((0, 5), (4, 9), (20, 20)), "00:00:04 goes back in time from 00:00:05"),
     ({"locations.3": {"id": "A", "tracks": [1]}}, "entries 1 and 4 of locations are both called 'A'"),
     ({"locations.0.tracks": [1, "1"]}, "entries 1 and 2 of tracks are both called '1'"),
+    ({"locations.3": {"id": "\u00c5l", "tracks": [1]}, "sections.1.to": "A\u030al"}, "encoded differently"),
     ({"locations.0.tracks": 2}, "location 'A', tracks: must be a list"),
     ({"locations.0.tracks": [None]}, "track number 1: must be text, got nothing"),
     ({"locations.0.km": float("nan")}, "km: must be a finite number"),
@@ -190,6 +191,7 @@ BAD_FILES = {
     "binary.yaml": ("format: \0", "not a text file"),
     "control.yaml": (HEAD + "name: \x1b", "line 2: YAML allows no control characters"),
     "tabs.yaml": (HEAD + "groups:\n\t- id: a", "line 3: .*indent with spaces"),
+    "nbsp.yaml": (HEAD + "name:\u00a0a\ngroups: []", "replace the no-break space"),
     "open.yaml": (HEAD + "groups: [{id: a\nname: b", "line 3: not valid YAML.*starts on line 2"),
     "twice.yaml": (HEAD + "name: a\nname: b", "line 3: the key 'name' is given twice, first on line 2"),
     "two.yaml": (f"{HEAD}---\n{HEAD}", "line 3: a second YAML document"),
@@ -205,6 +207,10 @@ BAD_FILES = {
         '{"a": {"b": "\\"{"},\n"b": 1,\n"a": 2}',
         "line 3: the key 'a' is given twice, first on line 1",
     ),
+    "keys.json": (
+        json.dumps({"format": "atmo-instance/1"} | dict.fromkeys(range(50_000))),
+        "groups: missing",
+    ),
     "comma.json": ('{"a": [1,\n]}', "remove the comma"),
     "comment.json": ('{\n// a\n"a": 1}', "line 2: .*JSON has no comments"),
     "short.json": ('{"a": [1', "the file ends too soon"),
@@ -215,7 +221,7 @@ BAD_FILES = {
 @pytest.mark.parametrize("name", BAD_FILES)
 def test_a_bad_file_is_named_with_its_cause(tmp_path, name):
     content, expected = BAD_FILES[name]
-    (tmp_path / name).write_text(content)
+    (tmp_path / name).write_text(content, encoding="utf-8")
     with pytest.raises(InputError, match=f"{name}.*{expected}"):
         load_instance(tmp_path / name)
 

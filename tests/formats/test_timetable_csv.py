@@ -80,6 +80,7 @@ SPELLINGS = {
     "columns": "\n".join(",".join(["note", *line.split(",")[::-1], ""]) for line in TEXT.splitlines()),
     "joined": "\n".join([HEADER, *LINES[:3], HEADER, *LINES[3:]]),
     "floats": TEXT.replace(",1,", ",1.0,"),
+    "exponents": TEXT.replace("local,2,", "local,2.00E+00,"),
     "text marks": TEXT.replace("local", "'local").replace(",1,stop", ',="1",stop'),
     "UTF-16": TEXT.encode("utf-16"),
     "byte-order mark": TEXT.encode("utf-8-sig"),

@@ -49,7 +49,8 @@ class RouteCheck:
         elif self.network.run(*ways[0], stock) is None:
             section, direction = ways[0]
             text = f"section {section.id!r} has no run time for stock {stock!r} going {direction} to {end}"
-            yield Flaw(path, f"{text}; add one to the section's runs", ("run", section.id, stock))
+            given = ", ".join(f"{run.stock!r} ({run.direction})" for run in section.runs[:12]) or "none"
+            yield Flaw(path, f"{text}; add one to its runs, which are: {given}", ("run", section.id, stock))
 
     def _no_single_way(self, call: Call, end: str) -> str:
         start, ways = call.location, self.network.ways(call.location, end)

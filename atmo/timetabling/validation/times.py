@@ -8,7 +8,7 @@ from atmo.timetabling.model import LATEST_TIME, Group, Instance
 from atmo.timetabling.routes import Route
 from atmo.timetabling.validation.flaw import Flaw
 
-# Spans of time that all groups together may take to propagate. Real lines take about 10 for each call.
+# Spans of time that all groups together may take to propagate. Real lines take 5 to 20 for each call.
 _BASE_EFFORT, _EFFORT_PER_CALL = 2_000_000, 100
 _LIMIT = f"the limit of 31 days ({format_time(LATEST_TIME)})"
 
