@@ -5,11 +5,13 @@ import hashlib
 import os
 import re
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import event
 
 from atmo.runtime.cache import cache_folder
 
@@ -21,9 +23,10 @@ _IMPORT = re.compile(r"^from atmo\.([\w.]+) import", re.MULTILINE)
 
 @functools.cache
 def _fingerprint(source: Path) -> str:
-    """Hash a module with all it imports from atmo: Numba itself misses changes in other files."""
+    """Hash a module and, if it holds kernels, what it imports: Numba misses changes in other files."""
     text = source.read_text(encoding="utf-8")
-    imported = (_PACKAGE / f"{name.replace('.', '/')}.py" for name in _IMPORT.findall(text))
+    names = _IMPORT.findall(text)
+    imported = (_PACKAGE / f"{name.replace('.', '/')}.py" for name in names if "jit" in names)
     parts = [text, *(_fingerprint(path) for path in imported if path.exists())]
     return hashlib.sha256("".join(parts).encode()).hexdigest()[:16]
 
@@ -52,3 +55,20 @@ def kernel(function: Function) -> Function:
 def inline_kernel(function: Function) -> Function:
     """Compile a small kernel into each of its callers."""
     return _compile(function, no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True)
+
+
+@contextmanager
+def on_first_compile(notify: Callable[[], None]) -> Iterator[None]:
+    """Call `notify` if a kernel in this block is not in the cache, just before the first is compiled."""
+    waiting = [notify]
+
+    class Listener(event.Listener):  # type: ignore[misc]
+        def on_start(self, _: object) -> None:
+            if waiting:
+                waiting.pop()()
+
+        def on_end(self, _: object) -> None:
+            """Only the start is news."""
+
+    with event.install_listener("numba:compile", Listener()):
+        yield

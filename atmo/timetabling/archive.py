@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+import moocore
 import numpy as np
 
 from atmo.timetabling.problem import Array, Records
@@ -29,11 +30,14 @@ def costs(values: Sequence[Values], objectives: Sequence[str]) -> Array:
     return table[:, [OBJECTIVES.index(name) for name in objectives]] * signs
 
 
-def nondominated(points: Array) -> Array:
-    """Marks the rows that no other row beats. Of equal rows the first stays."""
-    import moocore  # colony actors need no dominance, and start sooner without it
-
-    return moocore.is_nondominated(np.column_stack([points, np.zeros(len(points))]))
+def unbeaten(candidates: Sequence[Candidate], objectives: Sequence[str]) -> list[Candidate]:
+    """The candidates that no other dominates, in their order. Of equal ones the first stays."""
+    if len(candidates) < 2:
+        return list(candidates)
+    points = costs([one.values for one in candidates], objectives)
+    # moocore needs two columns, and `cfl` can be the only objective.
+    keep = moocore.is_nondominated(np.column_stack([points, np.zeros(len(points))]))
+    return [one for one, kept in zip(candidates, keep, strict=True) if kept]
 
 
 def thin(points: Array, size: int) -> list[int]:
@@ -69,10 +73,7 @@ class Archive:
         self.members: list[Candidate] = []
 
     def add(self, candidates: Iterable[Candidate]) -> None:
-        pool = [*self.members, *candidates]
-        if not pool:
-            return
-        kept = [one for one, keep in zip(pool, nondominated(self.costs(pool)), strict=True) if keep]
+        kept = unbeaten([*self.members, *candidates], self.objectives)
         if len(kept) > self.size:
             # Candidates with conflicts get only the room that the least conflicting leave.
             fewest = min(one.values.cfl for one in kept)

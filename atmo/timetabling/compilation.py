@@ -163,6 +163,7 @@ class _Tables:
             "end_option": len(self.options) + len(options),
             "fixed": route.group.type == "fixed",
             "section": NONE,
+            "stop_covers_pass": _stop_covers_pass(route, position),
         }
         for option in options:
             self._add_option(here, option)
@@ -228,6 +229,17 @@ class _Tables:
             fields[f"{train}_stock"] = ANY if stock is None else self.stock_index[stock]
             fields[f"{train}_event"] = ANY if event is None else EVENTS.index(event)
         return fields
+
+
+def _stop_covers_pass(route: Route, position: int) -> bool:
+    """Whether a pass is just a stop of 0 s, in run times, energy and headways alike."""
+    here = route.calls[position]
+    legs = [call.leg for call in route.calls[max(0, position - 1) : position + 1] if call.leg]
+    return (len(here.modes) == 2 and here.dwell[0] == 0) and all(
+        len(set(leg.run.time.values())) == len(set(leg.run.energy.values())) == 1
+        and not leg.section.headway_rules
+        for leg in legs
+    )
 
 
 def _track_positions(here: RouteCall, option: Option) -> list[int]:

@@ -5,6 +5,7 @@ from typing import Self
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from atmo.timetabling.refine.parameters import MilpParameters
+from atmo.timetabling.walk.parameters import WalkParameters
 
 
 class ColonyParameters(BaseModel):
@@ -12,7 +13,7 @@ class ColonyParameters(BaseModel):
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
-    n_ants: int = Field(35, ge=1, le=10_000, description="Ants of each colony in an iteration")
+    n_ants: int = Field(35, ge=0, le=10_000, description="Ants of each colony in an iteration")
     alpha_l1: float = Field(3, ge=0, le=20, description="Weight of pheromone in layer 1")
     beta_l1: float = Field(3, ge=0, le=20, description="Weight of the heuristic in layer 1")
     rho_l1: float = Field(0.092, gt=0, le=1, description="Share of layer 1's pheromone that evaporates")
@@ -43,8 +44,16 @@ class ColonyParameters(BaseModel):
         return self
 
 
-class Parameters(MilpParameters, ColonyParameters):
+class Parameters(MilpParameters, WalkParameters, ColonyParameters):
     """Everything that a configuration can set."""
 
     archive_size: int = Field(200, ge=5, le=5000, description="Most timetables in the archive")
-    front_size: int = Field(20, ge=5, le=5000, description="Most timetables handed over")
+    bound_share: float = Field(
+        0, ge=0, le=0.95, description="Share of the MILP's time spent proving a bound on ttt"
+    )
+
+    @model_validator(mode="after")
+    def _someone_searches(self) -> Self:
+        if not self.n_ants and not self.n_walkers:
+            raise ValueError("n_ants and n_walkers cannot both be 0")
+        return self

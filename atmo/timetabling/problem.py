@@ -31,7 +31,7 @@ def blank_records(count: int | tuple[int, ...], record: np.dtype[Any]) -> Record
 GROUP = record_type("kind first_call length first_train trains period step", "priority")
 TRAIN = record_type("group rank first_call first_visit length kind", "priority")
 CALL = record_type(
-    "location separation tolerance first_option end_option"
+    "location separation tolerance first_option end_option stop_covers_pass"
     " section forward stock min_run max_run run_slack headway exit_headway crossing first_rule end_rule fixed",
     "energy_slope headway_slope",
     ("time", "i8", (4,)),  # by event: 2 × (stops here) + (stops at the next call)

@@ -1,53 +1,44 @@
 """A task's work: a batch of ants of one colony."""
 
-import functools
+import time
 from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from atmo.runtime.executor import Handle
-from atmo.timetabling.archive import Candidate, Weights, costs, nondominated
+from atmo.timetabling.archive import Candidate, Weights, unbeaten
 from atmo.timetabling.colony.ant import build_timetable
-from atmo.timetabling.colony.grid import Grid
 from atmo.timetabling.colony.guidance import Guidance
 from atmo.timetabling.colony.pheromone import Scent
-from atmo.timetabling.colony.state import AntRoom, make_room
 from atmo.timetabling.evaluation import evaluate
-from atmo.timetabling.problem import FIXED, OPTIONAL, Problem, empty_schedule
+from atmo.timetabling.problem import FIXED, empty_schedule
+from atmo.timetabling.terrain import Terrain
 
 
-@dataclass(frozen=True)
-class Terrain:
-    """What every ant of a run shares."""
-
-    problem: Problem
-    grid: Grid
-    objectives: tuple[str, ...]
-
-    @property
-    def order_nodes(self) -> int:
-        return len(self.problem.groups) * (2 if (self.problem.groups.kind == OPTIONAL).any() else 1)
-
-    @functools.cached_property
-    def room(self) -> AntRoom:
-        return make_room(self.problem, self.grid)
+class Batch(NamedTuple):
+    candidates: list[Candidate]  # those that no other of the batch beats
+    ants: int
+    seconds: float
 
 
 def run_ants(
-    terrain: Handle[Terrain], scent: Handle[Scent], guidance: Guidance, weights: Weights, seeds: Sequence[int]
-) -> list[Candidate]:
-    """Build a timetable for each seed, and return those that no other of the batch beats."""
-    ground, trails = terrain.get(), scent.get()
+    terrain: Handle[Terrain],
+    scent: Handle[Scent],
+    guidance: Guidance,
+    weights: Weights,
+    seeds: Sequence[int],
+    deadline: float,
+) -> Batch:
+    """Build a timetable for each seed, or fewer, but one at least, if the wall clock passes `deadline`."""
+    ground, trails, started = terrain.get(), scent.get(), time.monotonic()
     problem, built = ground.problem, []
     blank, choices = empty_schedule(problem), int((problem.groups.kind != FIXED).sum())
     for seed in seeds:
-        schedule, order, trail = (
-            np.empty_like(blank),
-            np.empty(choices, np.int64),
-            np.empty(2 * len(problem.calls), np.int64),
-        )
-        build_timetable(problem, ground.grid, ground.room, trails, guidance, seed, schedule, order, trail)
+        schedule, order = np.empty_like(blank), np.empty(choices, np.int64)
+        trail = np.empty(2 * len(problem.calls), np.int64)
+        build_timetable(problem, ground.grid, ground.ant_room, trails, guidance, seed, schedule, order, trail)
         built.append(Candidate(schedule, evaluate(problem, schedule), weights, "colony", (order, trail)))
-    keep = nondominated(costs([one.values for one in built], ground.objectives))
-    return [one for one, kept in zip(built, keep, strict=True) if kept]
+        if time.time() > deadline:
+            break
+    return Batch(unbeaten(built, ground.objectives), len(built), time.monotonic() - started)

@@ -44,8 +44,8 @@ def buffer_rate(guidance: Guidance, cap: int) -> int:
 
 
 @inline_kernel
-def _row_labels(room: AntRoom, row: Record, origin: int) -> Array:
-    return room.labels[row.first_node - origin : row.first_node - origin + row.slots]
+def _nodes(row: Record, origin: int) -> slice:
+    return slice(row.first_node - origin, row.first_node - origin + row.slots)
 
 
 @kernel
@@ -60,7 +60,7 @@ def label_nodes(
     room.labels[: grid.end_nodes[index] - origin] = UNREACHED
     first = problem.calls[group.first_call]
     for option in range(first.first_option, first.end_option):
-        _row_labels(room, grid.arrivals[option], origin)[:] = 0
+        room.labels[_nodes(grid.arrivals[option], origin)] = 0
     for position in range(group.length):
         _label_departures(problem, grid, schedule, room, guidance, group, first_visit + position)
         if position + 1 < group.length:
@@ -108,12 +108,13 @@ def _label_arrivals(
                 cost = run_cost(guidance, grid.layers[index], run, run_energy(call, event, run))
                 cost += CONFLICT * own_conflicts(group, run_held(problem, call, event, added))
                 first, last = max(0, -offset), min(tails.slots, heads.slots - offset)
-                sources = _row_labels(room, tails, origin)[first:last]
+                sources = room.labels[_nodes(tails, origin)][first:last]
                 if obstacles:
-                    sources = _charge_runs(
+                    _charge_runs(
                         room, sources, obstacles, slot_time(tails, first), tails.step, run, added, cap, rate
                     )
-                _relax(_row_labels(room, heads, origin)[first + offset :], sources, cost)
+                    sources = room.rows[0][: last - first]
+                _relax(room.labels[_nodes(heads, origin)][first + offset :], sources, cost)
 
 
 @inline_kernel
@@ -133,8 +134,8 @@ def _charge_runs(
     added: int,
     cap: int,
     rate: int,
-) -> Array:
-    """The labels plus the conflicts and the missing buffer of a run from each of their slots."""
+) -> None:
+    """Put in `rows[0]` the labels plus the conflicts and the missing buffer of a run from each of their slots."""
     slots = len(labels)
     charged, smallest = room.rows[0], room.rows[1]
     for slot in range(slots):
@@ -149,7 +150,6 @@ def _charge_runs(
             smallest[slot] = min(smallest[slot], max(buffer, 0))
     for slot in range(slots if rate else 0):
         charged[slot] += rate * (cap - smallest[slot])
-    return charged[:slots]
 
 
 @inline_kernel
@@ -186,14 +186,14 @@ def _label_departures(
                 cap,
                 buffer_rate(guidance, cap),
             )
-            sources = _row_labels(room, tails, origin)
+            sources = room.labels[_nodes(tails, origin)]
             for slot in range(tails.slots):
                 on_arrival[slot] += sources[slot] - per_second * (
                     slot_time(tails, slot) + grid.layers[index].dwell_low
                 )
             for slot in range(heads.slots):
                 on_departure[slot] += per_second * slot_time(heads, slot)
-            _relax_stays(room, group, call, option, tails, heads, _row_labels(room, heads, origin))
+            _relax_stays(room, group, call, option, tails, heads, room.labels[_nodes(heads, origin)])
 
 
 @inline_kernel

@@ -1,0 +1,55 @@
+"""The timetables handed over: a readable choice from the archive, each judged by the checker."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from atmo.timetabling.archive import Archive, Candidate, best_in, normalised, unbeaten
+from atmo.timetabling.checker import Checker
+from atmo.timetabling.compilation import to_timetable
+from atmo.timetabling.model import Instance
+from atmo.timetabling.problem import NONE, Array, Problem
+from atmo.timetabling.result import Solution
+
+
+def choose_front(archive: Archive, size: int, start: Candidate | None) -> list[Candidate]:
+    """The least conflicting timetables, well spread, with one that is in no way worse than the start."""
+    front = archive.least_conflicting()
+    chosen = archive.thinned(front, size)
+    if start and front and start.values.cfl == front[0].values.cfl:
+        limit = archive.costs([start])[0]
+        if not (archive.costs(chosen) <= limit).all(axis=1).any():
+            as_good = (
+                one for one, cost in zip(front, archive.costs(front), strict=True) if (cost <= limit).all()
+            )
+            chosen = unbeaten([*archive.thinned(front, size - 1), next(as_good, start)], archive.objectives)
+    return sorted(chosen, key=lambda one: archive.costs([one])[0].tolist())
+
+
+def hand_over(
+    instance: Instance, problem: Problem, archive: Archive, front: Sequence[Candidate], lone_times: Array
+) -> tuple[Solution, ...]:
+    checker, solutions = Checker(instance), []
+    for number, (candidate, labels) in enumerate(zip(front, _labels(archive, front), strict=True), 1):
+        timetable = to_timetable(instance, candidate.schedule)
+        verdict = checker.check(timetable)
+        if verdict.faults or verdict.values.cfl != candidate.values.cfl:
+            cause = verdict.faults[0] if verdict.faults else f"{verdict.values.cfl} conflicts"
+            raise RuntimeError(f"the checker rejects a timetable of stage {candidate.stage!r}: {cause}")
+        runs = candidate.schedule.track[problem.trains.first_visit] != NONE
+        lost = round(verdict.values.ttt - float((problem.trains.priority * lone_times)[runs].sum()), 3)
+        solutions.append(Solution(f"t{number:02}", timetable, verdict.values, candidate.stage, lost, labels))
+    return tuple(solutions)
+
+
+def _labels(archive: Archive, front: Sequence[Candidate]) -> list[tuple[str, ...]]:
+    """Name each objective's best, and the timetable nearest to being best in all."""
+    labels: list[list[str]] = [[] for _ in front]
+    if front:
+        scaled = normalised(archive.costs(front))
+        for column, name in enumerate(archive.objectives):
+            if name != "cfl":
+                labels[best_in(scaled, column)].append(f"best {name}")
+        if len(front) > 1:
+            labels[int(np.linalg.norm(scaled, axis=1).argmin())].append("balanced")
+    return [tuple(names) for names in labels]

@@ -1,0 +1,188 @@
+"""A whole run: the colonies, then the MILP, then the checker."""
+
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack, closing
+
+from atmo.jit import on_first_compile
+from atmo.runtime.budget import Budget, Clock
+from atmo.runtime.executor import Executor, InProcessExecutor, WorkerError
+from atmo.timetabling.archive import Archive, Candidate
+from atmo.timetabling.compilation import compile_instance
+from atmo.timetabling.front import choose_front, hand_over
+from atmo.timetabling.model import Instance
+from atmo.timetabling.objectives import choose_objectives
+from atmo.timetabling.parameters import Parameters
+from atmo.timetabling.problem import OPTIONAL
+from atmo.timetabling.quickest import lone_travel_times
+from atmo.timetabling.refine.bound import prove_bound
+from atmo.timetabling.refine.diagnosis import explain
+from atmo.timetabling.refine.pool import MilpPool
+from atmo.timetabling.refine.stage import refine_front
+from atmo.timetabling.result import Diagnosis, Progress, Result
+from atmo.timetabling.swarm import Swarm, rehearse
+from atmo.timetabling.terrain import Terrain
+from atmo.timetabling.timetable import Timetable, Values
+from atmo.timetabling.warm_start import starting_candidate
+
+CHECK_SECONDS_A_VISIT = 8e-6  # kept from the budget for judging each timetable handed over
+EXPLAIN_SHARE = 0.35  # of the MILP's time, while no timetable is conflict-free
+TRACE_GROWTH = 1.1  # each point of the trace comes this much later than the one before
+
+
+def search(
+    instance: Instance,
+    parameters: Parameters,
+    *,
+    config: str,
+    objectives: Sequence[str] | None,
+    budget: Budget,
+    seed: int,
+    executor: Executor,
+    start: Timetable | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+) -> Result:
+    """Find a front. Ctrl-C, or the loss of a worker, ends the search early and keeps what it found."""
+    run = _Run(instance, parameters, choose_objectives(instance, objectives), seed, on_progress)
+    interrupted = False
+    with ExitStack() as actors:
+        try:
+            run.start_up(executor, actors, start)
+            run.search(budget)
+        except KeyboardInterrupt:
+            interrupted = True
+        except WorkerError as error:
+            if not run.archive.members:
+                raise
+            run.notes.append(f"The search ended early: {error}")
+    return run.result(config, executor.workers, interrupted)
+
+
+class _Run:
+    def __init__(
+        self,
+        instance: Instance,
+        parameters: Parameters,
+        objectives: tuple[str, ...],
+        seed: int,
+        on_progress: Callable[[Progress], None] | None,
+    ) -> None:
+        self.instance, self.parameters, self.seed = instance, parameters, seed
+        self.problem = compile_instance(instance)
+        self.terrain = Terrain(self.problem, objectives)
+        self.archive = Archive(objectives, parameters.archive_size)
+        self.notes: list[str] = []
+        self._on_progress = on_progress or (lambda _: None)
+        self._lone_times = lone_travel_times(instance, self.problem)
+        must_run = self.problem.trains.kind != OPTIONAL
+        self._alone = self._bound = float((self.problem.trains.priority * self._lone_times)[must_run].sum())
+        self._clock: Clock | None = None
+        self._swarm: Swarm | None = None
+        self._pool: MilpPool | None = None
+        self._start: Candidate | None = None
+        self._diagnosis: Diagnosis | None = None
+        self._first_conflict_free: float | None = None
+        self._colony_archive: list[Candidate] | None = None
+        self._trace: list[tuple[float, tuple[Values, ...]]] = []
+
+    def start_up(self, executor: Executor, actors: ExitStack, start: Timetable | None) -> None:
+        """Compile here first, so that the workers find every kernel in the cache."""
+        self._on_progress(Progress("starting"))
+        with on_first_compile(lambda: self._on_progress(Progress("compiling"))):
+            if start:
+                self._start, self.notes = starting_candidate(self.instance, self.problem, start)
+                self.archive.add([self._start])
+            rehearse(InProcessExecutor().share(self.terrain), self.parameters)
+            self._on_progress(Progress("starting"))
+            self._swarm = actors.enter_context(
+                closing(Swarm(executor, self.terrain, self.archive, self.parameters, self.seed % 2**64))
+            )
+            if self.parameters.milp:
+                self._pool = actors.enter_context(closing(MilpPool(executor, self.problem, self.parameters)))
+                self._pool.wait_ready()
+            self._swarm.wait_ready()
+
+    def search(self, budget: Budget) -> None:
+        assert self._swarm is not None
+        clock = self._clock = Clock(self._search_seconds(budget))
+        self._observe("colonies")
+        share = 1 - self.parameters.milp_share if self._pool else 1
+        self._swarm.run(clock.portion(share), budget.iterations, self._worth_going_on)
+        self._colony_archive = self.archive.members
+        if self._pool and not self._proved_best():
+            self._use_milp(self._pool, clock)
+
+    def result(self, config: str, workers: int, interrupted: bool) -> Result:
+        chosen = choose_front(self.archive, self.parameters.front_size, self._start)
+        if chosen and chosen[0].values.cfl and not self._diagnosis:
+            self._diagnosis = explain(None, self.instance, self.problem, chosen[0].schedule, Clock(None))
+        front = hand_over(self.instance, self.problem, self.archive, chosen, self._lone_times)
+        seconds = self._clock.elapsed if self._clock else 0.0
+        return Result(
+            instance=self.instance,
+            front=front,
+            objectives=self.archive.objectives,
+            config=config,
+            parameters=self.parameters.model_dump(),
+            seed=self.seed,
+            workers=workers,
+            iterations=self._swarm.iterations if self._swarm else 0,
+            ants=self._swarm.built if self._swarm else 0,
+            seconds=seconds,
+            first_conflict_free_seconds=self._first_conflict_free,
+            interrupted=interrupted,
+            ttt_alone=self._alone,
+            ttt_bound=self._bound,
+            archive=tuple(one.values for one in self._colony_archive or self.archive.members),
+            trace=(*self._trace, (seconds, tuple(one.values for one in front))),
+            diagnosis=self._diagnosis,
+            notes=tuple(self.notes),
+        )
+
+    def _search_seconds(self, budget: Budget) -> float | None:
+        if budget.seconds is None:
+            return None
+        timetables = self.parameters.front_size if len(self.archive.objectives) > 2 else 1
+        return max(
+            budget.seconds * 0.75,
+            budget.seconds - CHECK_SECONDS_A_VISIT * len(self.problem.visits) * timetables,
+        )
+
+    def _use_milp(self, pool: MilpPool, clock: Clock) -> None:
+        """Refine the front. Then prove a bound for it or, if it still has conflicts, find out why."""
+        kept = EXPLAIN_SHARE if self._best().values.cfl else self.parameters.bound_share
+        self.notes += refine_front(
+            pool, self.archive, clock.portion(1 - kept), self.seed, lambda: self._observe("milp")
+        )
+        best = self._best()
+        if best.values.cfl:
+            self._observe("explaining")
+            self._diagnosis = explain(pool, self.instance, self.problem, best.schedule, clock)
+        elif self.parameters.bound_share and "ttt" in self.archive.objectives:
+            self._bound = max(self._bound, prove_bound(pool, best.schedule, self._lone_times, clock))
+
+    def _best(self) -> Candidate:
+        return min(self.archive.members, key=lambda one: (one.values.cfl, one.values.ttt))
+
+    def _proved_best(self) -> bool:
+        """Whether nothing that was asked for can improve any more."""
+        best, goals = self._best().values, set(self.archive.objectives) - {"cfl"}
+        return best.cfl == 0 and goals <= {"ttt"} and (not goals or best.ttt <= self._bound)
+
+    def _worth_going_on(self) -> bool:
+        self._observe("colonies")
+        return not self._proved_best()
+
+    def _observe(self, stage: str) -> None:
+        assert self._clock is not None
+        assert self._swarm is not None
+        seconds, front = self._clock.elapsed, self.archive.least_conflicting()
+        conflicts = front[0].values.cfl if front else None
+        cleared = conflicts == 0 and self._first_conflict_free is None
+        if cleared:
+            self._first_conflict_free = seconds
+        if front and (cleared or not self._trace or seconds > self._trace[-1][0] * TRACE_GROWTH):
+            self._trace.append((seconds, tuple(one.values for one in front)))
+        size = min(len(front), self.parameters.front_size)
+        self._on_progress(
+            Progress(stage, seconds, self._swarm.iterations, self._swarm.built, conflicts, size)
+        )

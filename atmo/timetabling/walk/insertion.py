@@ -1,0 +1,76 @@
+"""Put lifted trains back on the board, with the noise that makes one try differ from the next."""
+
+import numpy as np
+
+from atmo.jit import entry_kernel, inline_kernel, kernel
+from atmo.timetabling.chance import below, uniform
+from atmo.timetabling.problem import NONE, Problem, Record
+from atmo.timetabling.walk.board import Board, place
+from atmo.timetabling.walk.routing import find_path
+from atmo.timetabling.walk.state import Aim, Router
+
+ROUNDING = 1e-3
+NUDGE = 300  # seconds
+
+
+@entry_kernel
+def insert(
+    problem: Problem,
+    board: Board,
+    router: Router,
+    aim: Aim,
+    train: int,
+    members: int,
+    bound: float,
+    price: float,
+) -> bool:
+    """Place consecutive trains of a group on their cheapest common path, unless it costs more than `bound`."""
+    request, own = router.request[0], problem.trains[train]
+    request.train, request.members = train, members
+    request.bound = bound / (own.priority * members) + ROUNDING
+    request.clash_price, request.energy_price = price, aim.energy_price
+    request.margin = aim.margin
+    _break_ties(problem, board, request, own.first_visit + own.length - 1)
+    found = find_path(problem, board.schedule, router) < np.inf
+    request.pinned, request.pace = False, 0.0
+    for member in range(members if found else 0):
+        place(
+            problem,
+            board,
+            router,
+            aim,
+            train + member,
+            router.path,
+            member * problem.groups[own.group].period,
+        )
+    return bool(found)
+
+
+@inline_kernel
+def _break_ties(problem: Problem, board: Board, request: Record, last_visit: int) -> None:
+    """Among equal paths, mostly stay put, wait in stations, and keep to the direction's own track."""
+    request.waits_before_run = uniform() < 0.75
+    request.waits_before_stay = uniform() < 0.25
+    request.track_turn = below(60) if uniform() < 0.2 else 0
+    visit, draw = problem.visits[last_visit], uniform()
+    request.target = board.kept[last_visit].departure
+    if draw < 0.3:
+        request.target += below(2 * NUDGE) - NUDGE
+    elif draw < 0.6 or board.kept[last_visit].track == NONE:
+        request.target = visit.earliest_departure + below(
+            visit.latest_departure - visit.earliest_departure + 1
+        )
+
+
+@kernel
+def dislodge(problem: Problem, board: Board, request: Record, train: int) -> None:
+    """Make the next insertion leave one of its calls earlier, or later, than it did: mostly by a little."""
+    request.pinned, request.pin_position = True, below(problem.trains[train].length)
+    index = problem.trains[train].first_visit + request.pin_position
+    visit, now = problem.visits[index], board.kept[index].departure
+    width = visit.latest_departure - visit.earliest_departure
+    shift = 1 + int(width * uniform() ** 2 / 2)
+    if uniform() * width < now - visit.earliest_departure:
+        request.pin_start, request.pin_end = 0, max(visit.earliest_departure, now - shift)
+    else:
+        request.pin_start, request.pin_end = min(now + shift, visit.latest_departure), visit.latest_departure

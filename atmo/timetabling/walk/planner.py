@@ -1,0 +1,133 @@
+"""Which walkers go out in an iteration, from where, and with what aim.
+
+Each objective's colony pushes its own end of the front. The `cfl` colony, whose own work is done once a
+timetable is conflict-free, fills in between the ends.
+"""
+
+import itertools
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from atmo.timetabling.archive import Archive, Candidate, Weights
+from atmo.timetabling.problem import NONE, Problem
+from atmo.timetabling.walk.parameters import WalkParameters
+from atmo.timetabling.walk.state import QUICKEST, Aim
+from atmo.timetabling.walk.trip import Errand
+
+MOST_ENERGY_WEIGHT = 0.97  # travel time keeps some weight, as routing needs waiting to cost
+FILL_COOLING = (0.45, 1.0)
+REGROUP_AT = (0.2, 0.5, 0.8)  # shares of the annealing at which its walkers all go on from the best
+
+
+class Planner:
+    def __init__(
+        self, problem: Problem, archive: Archive, parameters: WalkParameters, seed: int, slots: int | None
+    ) -> None:
+        """`slots` walkers go out at a time, or all of them if it is None."""
+        self._archive, self._parameters, self._cap = archive, parameters, problem.stability_cap
+        self._random = np.random.default_rng([seed, 1 << 32])
+        self._break_even = _break_even_price(problem)
+        self._goals = [name for name in archive.objectives if name != "cfl"]
+        team = [*self._goals, *["cfl"] * (parameters.n_fillers if len(self._goals) > 1 else 1)]
+        team *= parameters.n_walkers
+        if slots and (len(team) < slots or len(self._goals) < 2):
+            team = list(itertools.islice(itertools.cycle(team), slots))
+        self._colonies, self._slots = team, min(slots or len(team), len(team))
+        self._turns = itertools.cycle(range(len(team)))
+        self._regroup_at = np.interp(REGROUP_AT, (0, 1), (parameters.bargain_share, 1)).tolist()
+        self._under_way: set[int] = set()
+        self._last_cooling: dict[int, float] = {}
+        self._cleared_at: float | None = None
+
+    def errands(self, progress: tuple[float, float], seconds: float | None) -> dict[str, list[Errand]]:
+        """The errands by colony, for an iteration that runs from one share of the budget to another."""
+        front = self._archive.least_conflicting()
+        if front and front[0].values.cfl == 0:
+            if self._cleared_at is None:
+                self._cleared_at = progress[0]
+            start, end = np.interp(progress, (self._cleared_at, 1), (0, 1)).tolist()
+            walkers = itertools.islice(self._turns, self._slots)
+            errands = [self._improvement(walker, front, (start, end), seconds) for walker in walkers]
+        else:
+            errands = [self._repair(walker, front, seconds) for walker in range(self._slots)]
+        return {
+            name: [errand for errand in errands if self._colonies[errand.walker] == name]
+            for name in self._archive.objectives
+        }
+
+    def _repair(self, walker: int, front: Sequence[Candidate], seconds: float | None) -> Errand:
+        start = front[0].schedule if front and walker not in self._under_way else None
+        self._under_way.add(walker)
+        return Errand(walker, {"cfl": 1.0}, QUICKEST, start, None, (0.0, 0.0), seconds, stops_when_clear=True)
+
+    def _improvement(
+        self, walker: int, front: Sequence[Candidate], cooling: tuple[float, float], seconds: float | None
+    ) -> Errand:
+        goal = self._colonies[walker]
+        if goal == "cfl" and len(self._goals) < 2:
+            goal = self._goals[0] if self._goals else "ttt"
+        if goal == "cfl" or (
+            goal == "st" and len(self._goals) > 1 and max(one.values.st for one in front) == self._cap
+        ):
+            aim, start = self._fill(front)
+            return Errand(walker, self._weights(aim), aim, start.schedule, None, FILL_COOLING, seconds, False)
+        before, self._last_cooling[walker] = self._last_cooling.get(walker), cooling[0]
+        if goal in ("st", "ntr"):
+            if before is not None:
+                return Errand(walker, {goal: 1.0}, None, None, goal, cooling, seconds, False)
+            highest = max(front, key=lambda one: (getattr(one.values, goal), -one.values.ttt))
+            aim = QUICKEST._replace(optional_trains=highest.values.ntr if goal == "ntr" else 0.0)
+            return Errand(walker, {goal: 1.0}, aim, highest.schedule, goal, cooling, seconds, False)
+        aim = QUICKEST._replace(energy_price=self._price(goal == "ec"))
+        restarts = before is None or any(before < share <= cooling[0] for share in self._regroup_at)
+        schedule = self._nearest(front, aim).schedule if restarts else None
+        return Errand(walker, self._weights(aim), aim, schedule, None, cooling, seconds, False, goal == "ttt")
+
+    def _fill(self, front: Sequence[Candidate]) -> tuple[Aim, Candidate]:
+        """Improve a timetable that is likely to be handed over, or try for a new place on the front."""
+        if self._random.random() < self._parameters.polish_share:
+            shown = self._archive.thinned(front, self._parameters.front_size)
+            chosen = shown[self._random.integers(len(shown))]
+            return self._aim(chosen.weights.get("ec", 0.0), chosen.values.st, chosen.values.ntr), chosen
+        energy, stability, trains = self._random.random(3).tolist()
+        if "st" in self._goals and "ntr" in self._goals and stability + trains > 1:
+            stability, trains = 1 - stability, 1 - trains  # the most of both at once is out of reach
+        margin = round(stability * max(one.values.st for one in front))
+        aim = self._aim(energy, margin, math.ceil(trains * max(one.values.ntr for one in front)))
+        return aim, self._nearest(front, aim)
+
+    def _aim(self, energy_weight: float, margin: int, optional_trains: float) -> Aim:
+        return Aim(
+            self._price(energy_weight if "ttt" in self._goals else 1) if "ec" in self._goals else 0.0,
+            margin if "st" in self._goals else 0,
+            float(optional_trains) if "ntr" in self._goals else 0.0,
+        )
+
+    def _nearest(self, front: Sequence[Candidate], aim: Aim) -> Candidate:
+        """The cheapest timetable of those that meet the aim, or come closest."""
+
+        def distance(one: Candidate) -> tuple[float, float]:
+            missing = max(0, aim.margin - one.values.st) / max(1, aim.margin)
+            missing += max(0, aim.optional_trains - one.values.ntr) / max(1, aim.optional_trains)
+            return missing, one.values.ttt + aim.energy_price * one.values.ec
+
+        return min(front, key=distance)
+
+    def _price(self, energy_weight: float) -> float:
+        weight = min(energy_weight, MOST_ENERGY_WEIGHT)
+        return self._break_even * weight / (1 - weight)
+
+    def _weights(self, aim: Aim) -> Weights:
+        energy = aim.energy_price / (aim.energy_price + self._break_even)
+        return {"ttt": 1 - energy, "ec": energy}
+
+
+def _break_even_price(problem: Problem) -> float:
+    """Seconds a kWh at which a typical run gains as much by going slower as it loses."""
+    runs = problem.calls[problem.calls.section != NONE]
+    slopes, energy = runs.energy_slope[runs.energy_slope > 0], np.abs(runs.energy).sum()
+    if len(slopes):
+        return float(1 / np.median(slopes))
+    return float(max(1, runs.time.sum()) / energy) if energy else 1.0

@@ -1,0 +1,62 @@
+"""What a walker aims at, and the room it works in."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from atmo.timetabling.obstacles import obstacle_room
+from atmo.timetabling.problem import PLACED, Array, Problem, Records, blank_records, record_type
+from atmo.timetabling.walk.labels import LABEL
+
+MOST_LABELS = 24  # for one option at one event; beyond it the dearest go
+GRUDGES = 1 << 14  # slots of a hash table: its size must not grow with the square of the trains
+
+
+class Aim(NamedTuple):
+    """A walker minimises travel time plus priced energy, and counts a buffer below `margin` as a clash."""
+
+    energy_price: float  # seconds that one kWh is worth
+    margin: int
+    optional_trains: float  # the least `ntr`
+
+
+QUICKEST = Aim(0.0, 0, 0.0)
+
+
+# One routing: `members` consecutive trains from `train`, strictly periodic, for at most `bound`.
+REQUEST = record_type(
+    "train members margin target pinned pin_position pin_start pin_end waits_before_run waits_before_stay track_turn",
+    "bound clash_price energy_price pace",
+)
+# An obstacle, for one kind of use: entering from `behind` on clears it, and so does leaving by `ahead`.
+GATE = record_type("behind exit_behind ahead", "price")
+LABEL_LISTS = record_type("first_arrival end_arrival first_departure end_departure")
+FLOOR = record_type("", "dwell run")  # a call's least costs, which a train's excess leaves out
+
+
+class Router(NamedTuple):
+    request: Records
+    obstacles: Records
+    gates: Records
+    labels: Records
+    lists: Records  # by option
+    floors: Records  # by call
+    path: Records
+    grudges: Array  # by pair of trains and resource: a factor on the price of their clash
+
+
+def make_router(problem: Problem) -> Router:
+    obstacles = obstacle_room(problem)
+    options = np.add.reduceat(
+        problem.calls.end_option - problem.calls.first_option, problem.groups.first_call
+    )
+    return Router(
+        request=blank_records(1, REQUEST),
+        obstacles=obstacles,
+        gates=blank_records(len(obstacles), GATE),
+        labels=blank_records(2 * int(options.max()) * MOST_LABELS + 2, LABEL),
+        lists=blank_records(len(problem.options), LABEL_LISTS),
+        floors=blank_records(len(problem.calls), FLOOR),
+        path=blank_records(int(problem.groups.length.max()), PLACED),
+        grudges=np.ones(GRUDGES, np.float32),
+    )
