@@ -16,7 +16,7 @@ Cluster = frozenset[int]  # movable trains
 
 _FIRST_VISITS = 100  # in a cluster; each round doubles them
 _MOST_VISITS = 3200
-_VISITS_A_SECOND = 300  # that get through building and the first relaxation
+_VISITS_A_SECOND = 200  # that get through building and the first relaxation
 _UNTIMED_CLUSTERS = 8
 _JOB_SHARE = 0.4  # of the time left
 _LARGEST_SHARE = 0.9  # a solver that overruns the clock would have proved nothing

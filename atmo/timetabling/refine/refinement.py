@@ -18,8 +18,8 @@ from atmo.timetabling.refine.pool import MilpPool
 from atmo.timetabling.refine.pricing import Scale, cost_of
 from atmo.timetabling.refine.traffic import Shape, Traffic
 
-SMALL = 60  # visits up to which the whole model is solved at once
-LARGE = 2500  # visits beyond which it is not built, and a timetable is retimed in parts
+_SMALL = 60  # visits up to which the whole model is solved at once
+_LARGE = 2500  # visits beyond which it is not built, and a timetable is retimed in parts
 _GIVE_WAY = 300  # seconds by which a retimed train may move
 _CONFLICT_SECONDS = 100_000  # a conflict's price, in seconds of travel time
 _REPAIRS = (
@@ -67,7 +67,7 @@ class Refinement:
         self._failed_repairs: Counter[tuple[int, ...]] = Counter()
         self._to_retime = self._traffic.running.copy()
         self._size = float(_FIRST_SIZE)
-        self._whole_is_due = self._visits <= SMALL
+        self._whole_is_due = self._visits <= _SMALL
         self._whole_seconds = self._visits / _RETIMED_A_SECOND * 2  # the least worth giving the whole model
         self.finished = not self._visits
 
@@ -97,10 +97,9 @@ class Refinement:
         conflicts = self.best.values.cfl
         better = outcome.schedule is not None and self._adopt(job.part.schedule, outcome.schedule)
         if sent.move is Move.WHOLE:
+            was_last_resort = bool(self.best.values.cfl and self._failed_repairs)
+            self.finished = outcome.status is not Status.STOPPED or was_last_resort
             # If a limit stopped it, neighbourhoods go on, and its next try gets twice as long.
-            self.finished = outcome.status is not Status.STOPPED or (
-                bool(conflicts and self._failed_repairs) and not better
-            )
             self._whole_is_due, self._size = False, _FIRST_SIZE
             self._whole_seconds = 2 * outcome.seconds
         elif sent.move is Move.REPAIR and self.best.values.cfl == conflicts:
@@ -159,7 +158,7 @@ class Refinement:
         if failures >= len(_REPAIRS):
             if self.busy:
                 return None
-            self.finished = self._visits > LARGE or not clock.timed
+            self.finished = self._visits > _LARGE or not clock.timed
             return None if self.finished else self._whole(clock, seconds)
         price = _CONFLICT_SECONDS * max(self._prices.ttt, 1)
         part = self._part(
@@ -171,7 +170,7 @@ class Refinement:
     def _retime(self, clock: Clock) -> Job:
         """With all choices kept, the model is a linear program. A large one goes in parts, earliest first."""
         traffic, roles = self._traffic, jobs.roles_of_running(self.best.schedule, FROZEN)
-        waiting, most = np.flatnonzero(self._to_retime), min(LARGE, 1 + _RETIMED_A_SECOND * clock.left)
+        waiting, most = np.flatnonzero(self._to_retime), min(_LARGE, 1 + _RETIMED_A_SECOND * clock.left)
         for train in dict.fromkeys(
             traffic.train[waiting[np.argsort(traffic.times[waiting], kind="stable")]].tolist()
         ):
@@ -200,7 +199,7 @@ class Refinement:
             self._size = max(self._size * 0.8, 4)
         elif not better:
             self._size *= 1.15
-        self._whole_is_due = self._size >= self._visits / 2 and self._visits <= LARGE
+        self._whole_is_due = self._size >= self._visits / 2 and self._visits <= _LARGE
 
     def _part(self, roles: Array, give_way: int) -> Part:
         schedule, train = self.best.schedule, self._traffic.train

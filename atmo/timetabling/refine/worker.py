@@ -42,9 +42,8 @@ class Worker:
         status, values, bound = self._answer(program, job.limits, clock.portion(share))
         if values is None or job.goal is Goal.BOUND:
             return Outcome(status, bound=bound)
-        whole: list[float] | None = model.rounded(values)
-        if whole is not None and not program.admits(whole):
-            whole = self._whole_near(program, values, job, clock)
+        rounded = model.rounded(values)
+        whole = rounded if program.admits(rounded) else self._whole_near(program, values, job, clock)
         within_gap = whole is not None and program.cost.at(whole) <= bound + job.limits.gap + 1e-5
         if status is Status.SOLVED and (whole is None or (job.goal is Goal.OPTIMUM and not within_gap)):
             program.whole_seconds, program.start = True, whole or program.start

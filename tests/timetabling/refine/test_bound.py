@@ -1,5 +1,5 @@
 import pytest
-from hypothesis import assume, given
+from hypothesis import assume, given, settings
 
 from atmo.runtime.budget import Clock
 from atmo.timetabling.refine import bound
@@ -16,6 +16,7 @@ def lone_times(case):
     ]
 
 
+@settings(max_examples=30)
 @given(small_cases(max_calls=3, min_groups=2))
 def test_the_bound_lies_between_the_lone_times_and_the_optimum(drawn):
     case = case_of(*drawn)

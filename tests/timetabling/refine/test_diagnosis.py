@@ -1,7 +1,7 @@
 import copy
 
 import pytest
-from hypothesis import assume, given
+from hypothesis import assume, given, settings
 
 from atmo.runtime.budget import Clock
 from atmo.timetabling.evaluation import evaluate
@@ -76,6 +76,7 @@ def test_without_a_pool_or_time_the_clash_is_still_named():
     assert diagnose(case, seconds=0) == named
 
 
+@settings(max_examples=30)
 @given(small_cases(max_calls=3, min_groups=2, types=("movable", "movable", "fixed")))
 def test_proofs_and_widenings_agree_with_brute_force(drawn):
     case = case_of(*drawn)

@@ -1,3 +1,4 @@
+import json
 import subprocess
 import sys
 from dataclasses import replace
@@ -201,3 +202,11 @@ def test_only_the_actors_load_pyomo():
     modules = ", ".join(f"atmo.timetabling.refine.{name}" for name in ("stage", "bound", "diagnosis"))
     code = f"import sys, {modules}; print('pyomo' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "False\n"
+
+
+def test_a_real_line_is_cleared_from_its_lone_paths(shared):
+    case = case_of(json.loads((shared / "instances" / "kongsvinger.json").read_text()))
+    assert evaluate(case.problem, case.schedule).cfl > 0
+    verdict = case.verdict(best_of(refine(case)[0]).schedule)
+    assert verdict.passes
+    assert verdict.values.ttt < 96970  # the known timetable's
