@@ -29,20 +29,19 @@ def find_corridors(instance: Instance) -> list[Corridor]:
     for group in instance.groups:
         for way in _without_repeats([call.location for call in group.calls]):
             traffic[way] += group.count
+    candidates = {way: _parts(way) for way in traffic}
     unshown: Counter[Link] = Counter()
     for way, trains in traffic.items():
-        unshown.update(dict.fromkeys(_links(way), trains))
+        unshown.update(dict.fromkeys(candidates[way], trains))
 
     corridors: list[Corridor] = []
-    candidates = {way: _links(way) for way in traffic}
     while candidates:
-        busiest = max(candidates, key=lambda way: sum(unshown[link] for link in candidates[way]))
+        busiest = max(candidates, key=lambda way: sum(unshown[part] for part in candidates[way]))
         way = network.oriented(network.extended(busiest))
         corridors.append(network.corridor(way, corridors))
-        for link in _links(way):
-            del unshown[link]
-        del candidates[busiest]
-        candidates = {way: links for way, links in candidates.items() if not unshown.keys().isdisjoint(links)}
+        for part in _parts(way):
+            del unshown[part]
+        candidates = {way: parts for way, parts in candidates.items() if not unshown.keys().isdisjoint(parts)}
     return corridors
 
 
@@ -110,6 +109,11 @@ def _without_repeats(route: Sequence[str]) -> Iterator[Way]:
 
 def _links(way: Way) -> list[Link]:
     return [frozenset(pair) for pair in pairwise(way)]
+
+
+def _parts(way: Way) -> list[Link]:
+    """What a graph of the way shows. A run round a turning loop needs only its one location."""
+    return [*_links(way), *(frozenset([place]) for place in way)]
 
 
 def _ends(corridor: Corridor) -> set[str]:

@@ -5,7 +5,7 @@ from hypothesis import given
 from atmo.formats.instance_file import load_instance, parse_instance
 from atmo.report.corridors import Corridor, find_corridors
 from tests.instances import small_instances
-from tests.report.results import RUN, network
+from tests.report.results import RUN, network, network_data
 
 
 def ways(instance):
@@ -15,6 +15,7 @@ def ways(instance):
 def assert_every_run_is_shown(instance):
     corridors = find_corridors(instance)
     shown = {frozenset(pair) for corridor in corridors for pair in pairwise(corridor.locations)}
+    shown |= {frozenset([place]) for corridor in corridors for place in corridor.locations}
     for group in instance.groups:
         assert {frozenset((a.location, b.location)) for a, b in pairwise(group.calls)} <= shown
     for corridor in corridors:
@@ -48,6 +49,12 @@ def test_a_reversing_train_is_cut_where_it_turns():
 
 def test_a_ring_is_shown_whole():
     assert_every_run_is_shown(network({"x": "ABCDA"}))
+
+
+def test_a_turning_loop_away_from_every_other_train_has_a_corridor():
+    data = network_data({"x": "AB", "y": "CC"})
+    data["sections"][1]["one_way"] = True
+    assert ways(parse_instance(data)) == ["AB", "C"]
 
 
 def test_two_ways_between_the_same_ends_are_told_apart():

@@ -51,7 +51,6 @@ def test_the_page_opens_on_the_balanced_choice_with_time_lost_and_the_bound(open
         "0:44:00",
         "0:04:00",
         "120",
-        "0",
         "colony",
         "balanced",
     ]

@@ -95,17 +95,25 @@ function plotGrid(x, y) {
   ];
 }
 
-/** Each label beside its point, moved towards the plot's middle until it covers no other label. */
+/** Each label takes the spot around its point where it covers the fewest points and labels. */
 function plotLabels(points, width) {
-  const placed = [];
+  const taken = points.map(({ cx, cy }) => ({ x: cx - 6, y: cy, size: 12 }));
   const overlap = (a, b) => Math.abs(a.y - b.y) < 13 && a.x < b.x + b.size && b.x < a.x + a.size;
-  for (const { solution, cx, cy } of points.filter((point) => point.solution.labels.length)) {
-    const text = choices(solution.labels);
-    const size = textWidth(text);
-    const label = { text, size, x: cx + 11 + size < width ? cx + 11 : cx - 11 - size, y: cy + 4 };
-    while (placed.some((other) => overlap(label, other))) label.y += cy < PLOT.height / 2 ? 13 : -13;
-    placed.push(label);
-  }
+  const inside = ({ x, y, size }) =>
+    x > PLOT.left && x + size < width && y > 6 && y < PLOT.height - PLOT.bottom;
+  const cost = (spot) => (inside(spot) ? taken.filter((other) => overlap(spot, other)).length : Infinity);
   const halo = { stroke: "white", "stroke-width": 3, "paint-order": "stroke" };
-  return placed.map(({ text, x, y }) => svg("text", { x, y, ...halo }, text));
+  return points
+    .filter(({ solution }) => solution.labels.length)
+    .map(({ solution, cx, cy }) => {
+      const text = choices(solution.labels);
+      const size = textWidth(text);
+      const spots = [0, -15, 15, -29, 29].flatMap((down) => {
+        const sides = down ? [-size / 2, -6, 6 - size] : [11, -11 - size];
+        return sides.map((side) => ({ x: cx + side, y: cy + down, size }));
+      });
+      const spot = spots.reduce((best, other) => (cost(other) < cost(best) ? other : best));
+      taken.push(spot);
+      return svg("text", { x: spot.x, y: spot.y + 4, ...halo }, text);
+    });
 }

@@ -1,10 +1,9 @@
 // The front as a table that sorts by any measure.
 
-/** Energy and optional trains are left out where the instance has none. */
+/** Energy, optional trains and conflicts are left out where no timetable has any. */
 function shownMeasures() {
-  const matters = (key) =>
-    content.run.objectives.includes(key) || content.front.some(({ values }) => values[key]);
-  return Object.keys(MEASURES).filter((key) => !["ec", "ntr"].includes(key) || matters(key));
+  const occurs = (key) => content.front.some(({ values }) => values[key]);
+  return Object.keys(MEASURES).filter((key) => ["ttt", "lost", "st"].includes(key) || occurs(key));
 }
 
 class FrontTable {

@@ -34,7 +34,12 @@ const MEASURES = {
   ttt: { name: "Travel time", ...TIME },
   lost: { name: "Time lost", ...TIME },
   st: { name: "Stability", unit: "s", write: decimal, step: wholeStep, maximised: true },
-  ec: { name: "Energy", unit: "kWh", write: (value) => decimal(value, 1), step: wholeStep },
+  ec: {
+    name: "Energy",
+    unit: "kWh",
+    write: (value) => decimal(value, Math.abs(value) < 1000 ? 1 : 0),
+    step: wholeStep,
+  },
   ntr: { name: "Optional trains", unit: "× priority", write: decimal, step: wholeStep, maximised: true },
   cfl: { name: "Conflicts", unit: "count", write: decimal, step: wholeStep },
 };
