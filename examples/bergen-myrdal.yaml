@@ -2,6 +2,8 @@
 #
 #     atmo solve examples/bergen-myrdal.yaml --out results
 #
+# bergen-myrdal.csv is one conflict-free timetable with all 48 trains, for `atmo check` and `--start`.
+#
 # The stations are real and their kilometres approximate; most halts are left out. Run times, energy,
 # headways, track counts and the trains wished for are illustrative: this is not the published timetable.
 #
@@ -224,7 +226,7 @@ sections:
 # its first train. A call with a `dwell` is a stop, one without is a pass, and `mode: either` lets the solver
 # stop the train for a crossing. `priority` weights a train's travel time and energy.
 groups:
-  # Local trains to Arna, every half hour on the minute.
+  # Local trains to Arna, exactly every half hour.
   - id: local-to-Arna
     category: Local
     stock: emu
