@@ -1,29 +1,44 @@
-"""End processes that this one started."""
+"""Processes that are out of reach of the terminal's signals, and end when this one says so."""
 
 import contextlib
+import os
+import subprocess
 import time
+from typing import Any
 
 import psutil
 
 _DYING_SECONDS = 5.0
 
 
-def kill_children(*, mentioning: str) -> None:
-    """Kill the children whose command line holds that text, with all their descendants, and wait for them."""
-    children, descendants = [], []
-    for child in psutil.Process().children():
-        with contextlib.suppress(psutil.Error):
-            if any(mentioning in argument for argument in child.cmdline()):
-                child.suspend()  # or it could start a process that the list misses
-                children.append(child)
-                descendants += child.children(recursive=True)
-    for process in descendants + children:
-        with contextlib.suppress(psutil.Error):
-            process.kill()
-    psutil.wait_procs(children, timeout=_DYING_SECONDS)
-    give_up = time.monotonic() + _DYING_SECONDS
-    while any(map(is_alive, descendants)) and time.monotonic() < give_up:
-        time.sleep(0.01)
+class Brood:
+    """Each child leads a session of its own, by which its descendants are found even after it has died."""
+
+    def __init__(self) -> None:
+        self._children: list[subprocess.Popen[bytes]] = []
+
+    def start(self, command: list[str], **options: Any) -> subprocess.Popen[bytes]:
+        self._children.append(subprocess.Popen(command, start_new_session=True, **options))
+        return self._children[-1]
+
+    def kill(self) -> None:
+        """Kill the children and all their descendants, and wait until they are gone."""
+        give_up = time.monotonic() + _DYING_SECONDS
+        while (living := self._living()) and time.monotonic() < give_up:
+            for process in living:
+                with contextlib.suppress(psutil.Error):
+                    process.kill()
+            time.sleep(0.01)
+        for child in self._children:
+            child.poll()  # only now: until it is reaped, no stranger can get its number
+
+    def _living(self) -> list[psutil.Process]:
+        sessions, found = {child.pid for child in self._children}, []
+        for number in psutil.pids():
+            with contextlib.suppress(OSError, psutil.Error):
+                if os.getsid(number) in sessions:
+                    found.append(psutil.Process(number))
+        return list(filter(is_alive, found))
 
 
 def is_alive(process: psutil.Process) -> bool:

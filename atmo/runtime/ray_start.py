@@ -18,7 +18,7 @@ from typing import Any
 from unittest import mock
 
 import ray
-from ray._private import node, ray_constants, utils
+from ray._private import node, ray_constants, services, utils
 from ray._raylet import AuthenticationTokenLoader  # type: ignore[attr-defined]
 from ray.job_config import JobConfig
 
@@ -26,7 +26,7 @@ from atmo.errors import InputError
 from atmo.runtime.cache import CACHE_VARIABLE, cache_folder
 from atmo.runtime.executor import WorkerError
 from atmo.runtime.interrupts import held_signals
-from atmo.runtime.processes import kill_children
+from atmo.runtime.processes import Brood
 
 # The API server asks cloud metadata addresses where it runs, even with the dashboard and usage statistics
 # off. The other two serve autoscaling and log forwarding, and only slow the start.
@@ -54,14 +54,14 @@ _HTTP2_SETTINGS = b"\x04"  # the type of the frame that answers it
 @contextlib.contextmanager
 def local_ray(cores: int) -> Iterator[None]:
     """Run a private Ray for the length of the block, and leave no process or file of it behind."""
-    folder = _short_temporary_folder()
+    folder, processes = _short_temporary_folder(), Brood()
     try:
         with held_signals():
-            _start(cores, folder)
+            _start(cores, folder, processes)
         yield
     finally:
         with held_signals():
-            _stop(folder)
+            _stop(folder, processes)
 
 
 @contextlib.contextmanager
@@ -119,7 +119,7 @@ def _guarded(variables: dict[str, str], *, on_loopback: bool) -> Iterator[None]:
         yield
 
 
-def _start(cores: int, folder: str) -> None:
+def _start(cores: int, folder: str, processes: Brood) -> None:
     variables = {
         **_LOCAL_SETTINGS,
         CACHE_VARIABLE: os.fspath(cache_folder()),
@@ -129,6 +129,7 @@ def _start(cores: int, folder: str) -> None:
     with (
         _guarded(variables, on_loopback=True),
         mock.patch.multiple(node.Node, **dict.fromkeys(_UNWANTED_SERVICES, mock.DEFAULT)),
+        mock.patch.object(services, "ConsolePopen", processes.start),
     ):
         for name in _OTHER_CLUSTER_VARIABLES:
             os.environ.pop(name, None)
@@ -151,13 +152,13 @@ def _start(cores: int, folder: str) -> None:
             raise WorkerError(f"Ray did not start ({error}); one worker needs no Ray") from error
 
 
-def _stop(folder: str) -> None:
+def _stop(folder: str, processes: Brood) -> None:
     try:
         # Ray would ask each process to terminate, and wait in vain: they were started deaf to that.
         with mock.patch.object(node.Node, "kill_all_processes"):
             ray.shutdown()
     finally:
-        kill_children(mentioning=folder)
+        processes.kill()
         AuthenticationTokenLoader.instance().reset_cache()
         shutil.rmtree(folder, ignore_errors=True)
 

@@ -18,6 +18,7 @@ from atmo.runtime.processes import is_alive
 from tests.commands import EXAMPLE, ROOT
 
 PATIENCE = 400  # seconds; the first run also compiles
+FEW_ACTORS = ["--objectives", "st", "--set", "milp=false"]
 
 
 class Run:
@@ -26,7 +27,7 @@ class Run:
     def __init__(self, out, workers):
         self.screen, self.started = b"", set()
         self._terminal, device = pty.openpty()
-        options = ["--time", "3000", "--workers", str(workers), "--objectives", "ttt,st", "--out", out]
+        options = ["--time", "3000", "--workers", str(workers), "--out", out, *FEW_ACTORS]
         self.process = subprocess.Popen(
             [sys.executable, "-m", "atmo", "solve", EXAMPLE, *options],
             cwd=ROOT,
