@@ -31,7 +31,7 @@ def _fingerprint(source: Path) -> str:
     return hashlib.sha256("".join(parts).encode()).hexdigest()[:16]
 
 
-def _compile(function: Function, **options: bool) -> Function:
+def _compile(function: Function, **options: object) -> Function:
     source = Path(cast(str, sys.modules[function.__module__].__file__))
     usual_folder = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = os.fspath(cache_folder() / "kernels" / _fingerprint(source))
@@ -55,6 +55,13 @@ def kernel(function: Function) -> Function:
 def inline_kernel(function: Function) -> Function:
     """Compile a small kernel into each of its callers."""
     return _compile(function, no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True)
+
+
+def row_kernel(function: Function) -> Function:
+    """As `inline_kernel`, for loops over rows of finite floats: without NaN, `min` is one instruction."""
+    return _compile(
+        function, no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True, fastmath={"nnan", "nsz"}
+    )
 
 
 @contextmanager

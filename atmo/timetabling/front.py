@@ -45,7 +45,7 @@ def hand_over(
 def _labels(archive: Archive, front: Sequence[Candidate]) -> list[tuple[str, ...]]:
     """Name each objective's best, and the timetable nearest to being best in all."""
     labels: list[list[str]] = [[] for _ in front]
-    if front:
+    if front and front[0].values.cfl == 0:
         scaled = normalised(archive.costs(front))
         for column, name in enumerate(archive.objectives):
             if name != "cfl":

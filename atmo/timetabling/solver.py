@@ -26,6 +26,7 @@ from atmo.timetabling.warm_start import starting_candidate
 
 CHECK_SECONDS_A_VISIT = 8e-6  # kept from the budget for judging each timetable handed over
 EXPLAIN_SHARE = 0.35  # of the MILP's time, while no timetable is conflict-free
+MOST_EXPLAIN_SECONDS = 5
 TRACE_GROWTH = 1.1  # each point of the trace comes this much later than the one before
 
 
@@ -149,7 +150,10 @@ class _Run:
 
     def _use_milp(self, pool: MilpPool, clock: Clock) -> None:
         """Refine the front. Then prove a bound for it or, if it still has conflicts, find out why."""
-        kept = EXPLAIN_SHARE if self._best().values.cfl else self.parameters.bound_share
+        if self._best().values.cfl:
+            kept = min(EXPLAIN_SHARE, MOST_EXPLAIN_SECONDS / clock.left) if clock.left else 0
+        else:
+            kept = self.parameters.bound_share * ("ttt" in self.archive.objectives)
         self.notes += refine_front(
             pool, self.archive, clock.portion(1 - kept), self.seed, lambda: self._observe("milp")
         )

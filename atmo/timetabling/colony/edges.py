@@ -1,6 +1,6 @@
 """The edges into a node of layer 2, with their conflicts and buffers (section 3.6.2)."""
 
-from atmo.jit import inline_kernel, kernel
+from atmo.jit import inline_kernel
 from atmo.timetabling.buffers import added_headway, base_headway, run_energy, run_limits
 from atmo.timetabling.chance import below
 from atmo.timetabling.colony.grid import Grid, slot_offsets, slot_time
@@ -14,7 +14,7 @@ def trains_within(group: Record, held: int) -> int:
     """How many of the following trains of a group come less than `held` seconds after one of them."""
     if group.kind == FIXED or group.trains == 1 or held <= group.period:
         return 0
-    return int(min(group.trains - 1, (held - 1) // max(1, group.period)))
+    return int(min(group.trains - 1, (held - 1) // group.period))
 
 
 @inline_kernel
@@ -29,7 +29,7 @@ def run_held(problem: Problem, call: Record, event: int, added: int) -> int:
     return int(max(base_headway(problem.rules, call, event, call, event) + added, call.exit_headway))
 
 
-@kernel
+@inline_kernel
 def run_edges(
     problem: Problem, grid: Grid, schedule: Records, room: AntRoom, visit: int, option: int, slot: int
 ) -> int:
@@ -50,13 +50,16 @@ def run_edges(
                 problem, schedule, visit, group.trains, event, start, arrival + cap, room.obstacles
             )
         low, high = run_limits(call, leaving, reaching)
+        sloped = call.headway_slope > 0 and (obstacles > 0 or group.trains > 1)
         least, greatest = slot_offsets(tails, heads, low, high)
         for tail in range(max(0, slot - greatest), min(tails.slots, slot - least + 1)):
             if not grid.reachable[tails.first_node + tail]:
                 continue
             edge, departure = room.edges[count], slot_time(tails, tail)
-            added = added_headway(call, event, arrival - departure) if obstacles or group.trains > 1 else 0
-            conflicts, smallest = own_conflicts(group, run_held(problem, call, event, added)), cap
+            added = added_headway(call, event, arrival - departure) if sloped else 0
+            conflicts, smallest = 0, cap
+            if group.trains > 1:
+                conflicts = own_conflicts(group, run_held(problem, call, event, added))
             for other in range(obstacles):
                 buffer = buffer_to(room.obstacles[other], departure, arrival, added)
                 conflicts, smallest = conflicts + (buffer < 0), min(smallest, buffer)
@@ -67,7 +70,7 @@ def run_edges(
     return count
 
 
-@kernel
+@inline_kernel
 def dwell_edges(
     problem: Problem, grid: Grid, schedule: Records, room: AntRoom, visit: int, option: int, slot: int
 ) -> int:
@@ -84,11 +87,14 @@ def dwell_edges(
             edge.tail, edge.option, edge.slot = tails.first_node + tail, option, tail
             edge.duration, edge.energy = departure - slot_time(tails, tail), 0.0
             count += 1
+    tracks = chosen.end_track - chosen.first_track
+    if count == tracks == 1:  # nothing to choose, so nothing to weigh
+        room.edges[0].track = problem.option_tracks[chosen.first_track]
+        return count
     start = slot_time(tails, first) - cap
     obstacles = gather_on_tracks(
         problem, schedule, visit, group.trains, start, departure + cap, room.obstacles
     )
-    tracks = chosen.end_track - chosen.first_track
     turn = below(tracks) if tracks > 1 else 0
     for tried in range(tracks):
         track = problem.option_tracks[chosen.first_track + (turn + tried) % tracks]

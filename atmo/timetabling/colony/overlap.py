@@ -42,9 +42,11 @@ def _overlap_on_track(problem: Problem, grid: Grid, schedule: Records, overlaps:
     visit, placed = problem.visits[index], schedule[index]
     separation = problem.calls[visit.call].separation
     for position in range(visit.first_at_location, visit.end_at_location):
+        other = problem.visits[problem.at_location[position]]
+        if other.earliest_arrival >= placed.departure + separation:
+            break
         if schedule[problem.at_location[position]].track != NONE:
             continue
-        other = problem.visits[problem.at_location[position]]
         layer = grid.layers[other.call]
         shortest, longest = layer.dwell_low + separation, layer.dwell_high + separation
         chance = overlap_chance(

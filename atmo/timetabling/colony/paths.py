@@ -7,18 +7,17 @@ from atmo.timetabling.chance import power, roulette
 from atmo.timetabling.colony.edges import dwell_edges, run_edges
 from atmo.timetabling.colony.grid import Grid, slot_time
 from atmo.timetabling.colony.guidance import Guidance
-from atmo.timetabling.colony.labelling import (
+from atmo.timetabling.colony.label_costs import (
     CONFLICT,
-    CONFLICT_BITS,
-    EDGE_COST,
     UNREACHED,
     buffer_rate,
     dwell_rate,
-    label_nodes,
     run_cost,
 )
+from atmo.timetabling.colony.labelling import label_nodes
 from atmo.timetabling.colony.pheromone import NODE_BITS, Scent
 from atmo.timetabling.colony.state import AntRoom
+from atmo.timetabling.obstacles import NEVER
 from atmo.timetabling.problem import Array, Problem, Record, Records
 
 FAST, SMART, SHORTEST = 0, 1, 2
@@ -103,14 +102,9 @@ def _weigh_nearby(room: AntRoom, guidance: Guidance, count: int, travelling: boo
     for at in range(count):
         fewest, most = min(fewest, room.edges[at].conflicts), max(most, room.edges[at].conflicts)
     most = most if fewest else 0
-    quickest, slowest, tightest, loosest, leanest, dearest = (
-        UNREACHED,
-        0,
-        UNREACHED,
-        -UNREACHED,
-        np.inf,
-        -np.inf,
-    )
+    quickest, slowest = NEVER, 0
+    tightest, loosest = NEVER, -NEVER
+    leanest, dearest = np.inf, -np.inf
     for at in range(count):
         edge = room.edges[at]
         if edge.conflicts <= most:
@@ -132,7 +126,7 @@ def _appeal(guidance: Guidance, badness: float) -> float:
     return power(1 - (1 - guidance.floor_l2) * badness, guidance.beta_l2)
 
 
-@kernel
+@inline_kernel
 def _weigh_labelled(
     problem: Problem,
     grid: Grid,
@@ -146,7 +140,7 @@ def _weigh_labelled(
 ) -> None:
     """SMART (Eq. 38): the edges on a path with the fewest conflicts, by the cheapest such path through each."""
     layer, origin = grid.layers[group.first_call + depth // 2], grid.layers[group.first_call].first_node
-    cap, best, worst = problem.stability_cap, UNREACHED, 0
+    cap, best, worst = problem.stability_cap, UNREACHED, 0.0
     per_buffer, per_dwell = buffer_rate(guidance, cap), dwell_rate(guidance, layer, group, depth // 2)
     for at in range(count):
         edge = room.edges[at]
@@ -157,19 +151,14 @@ def _weigh_labelled(
             cost += per_dwell * (edge.duration - layer.dwell_low)
         edge.label = room.labels[edge.tail - origin] + CONFLICT * edge.conflicts + cost
         best = min(best, edge.label)
-    limit = best if mode == SHORTEST else (best >> CONFLICT_BITS << CONFLICT_BITS) + CONFLICT - 1
+    limit = best if mode == SHORTEST else (best // CONFLICT + 1) * CONFLICT - 1
     for at in range(count):
         if room.edges[at].label <= limit:
             worst = max(worst, room.edges[at].label)
     for at in range(count):
         label = room.edges[at].label
         badness = (label - best) * _share(1.0, worst - best)
-        if EQ39:
-            badness = min(1.0, (label % CONFLICT) / EDGE_COST / (depth + 1))
         room.odds[at] = _appeal(guidance, badness) if label <= limit else 0.0
-
-
-EQ39 = bool(__import__("os").environ.get("EQ39"))
 
 
 @inline_kernel

@@ -9,7 +9,7 @@ from atmo.timetabling.obstacles import obstacle_room
 from atmo.timetabling.problem import PLACED, Array, Problem, Records, blank_records, record_type
 
 # An edge into the node where a backward walk stands.
-EDGE = record_type("tail option slot track duration conflicts buffer label", "energy")
+EDGE = record_type("tail option slot track duration conflicts buffer", "energy label")
 # A node of layer 1 that is still open, with the overlap index and pheromone from the nodes chosen so far.
 CHOICE = record_type("node group optional", "pheromone trains")
 OVERLAP = record_type("", "latest total largest")
@@ -21,6 +21,7 @@ class AntRoom(NamedTuple):
     odds: Array
     labels: Array  # by node, counted from the group's first
     rows: Array  # working rows for a sweep
+    slots: Array  # 0, 1, 2 and so on
     path: Records
     choices: Records
     overlaps: Records  # by group
@@ -34,8 +35,9 @@ def make_room(problem: Problem, grid: Grid) -> AntRoom:
         obstacles=obstacle_room(problem),
         edges=blank_records(edges, EDGE),
         odds=np.zeros(max(edges, 2 * groups)),
-        labels=np.zeros(int(np.diff(grid.end_nodes, prepend=-1).max()), np.int64),
-        rows=np.zeros((4, slots), np.int64),
+        labels=np.zeros(int(np.diff(grid.end_nodes, prepend=-1).max())),
+        rows=np.zeros((4, slots)),
+        slots=np.arange(float(slots)),
         path=blank_records(int(problem.groups.length.max()), PLACED),
         choices=blank_records(2 * groups, CHOICE),
         overlaps=blank_records(groups, OVERLAP),

@@ -33,15 +33,10 @@ class WalkParameters(BaseModel):
     hot: float = Field(100, gt=0, le=1e6, description="First temperature, in seconds of travel time")
     cold: float = Field(5, gt=0, le=1e6, description="Last temperature")
     bargain_share: float = Field(
-        0, ge=0, le=0.9, description="Share of an annealing run in which clashes are cheap"
+        0.75, ge=0, le=0.9, description="Share of the search for the least ttt in which clashes are cheap"
     )
-    bargain_price: float = Field(200, gt=0, le=1e7, description="Price of a clash when that share begins")
-    bargain_end: float = Field(5000)
-    bargain_focus: float = Field(0.5)
-    bargain_step: float = Field(1)
-    bargain_single: float = Field(0.8)
-    bargain_kept: float = Field(0.8)
-    bargain_heat: float = Field(1)
+    bargain_price: float = Field(250, gt=0, le=1e7, description="Price of a clash when that share begins")
+    bargain_end_price: float = Field(4000, gt=0, le=1e7, description="Price of a clash when it ends")
     retime: bool = Field(True, description="Move all times to their best, with orders and tracks kept")
     climb_patience: int = Field(
         1500, ge=1, description="Moves after which a margin is tried with a smaller stride"

@@ -11,14 +11,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from atmo.timetabling.archive import Archive, Candidate, Weights
-from atmo.timetabling.problem import NONE, Problem
+from atmo.timetabling.problem import NONE, OPTIONAL, Problem
 from atmo.timetabling.walk.parameters import WalkParameters
 from atmo.timetabling.walk.state import QUICKEST, Aim
 from atmo.timetabling.walk.trip import Errand
 
 MOST_ENERGY_WEIGHT = 0.97  # travel time keeps some weight, as routing needs waiting to cost
 FILL_COOLING = (0.45, 1.0)
-REGROUP_AT = (0.2, 0.5, 0.8)  # shares of the annealing at which its walkers all go on from the best
+REGROUP_AT = (0.3, 0.6, 0.85)  # shares of the annealing at which its walkers all go on from the best
 
 
 class Planner:
@@ -26,7 +26,9 @@ class Planner:
         self, problem: Problem, archive: Archive, parameters: WalkParameters, seed: int, slots: int | None
     ) -> None:
         """`slots` walkers go out at a time, or all of them if it is None."""
-        self._archive, self._parameters, self._cap = archive, parameters, problem.stability_cap
+        self._archive, self._parameters = archive, parameters
+        optional = problem.trains.priority[problem.trains.kind == OPTIONAL].sum()
+        self._tops = {"st": problem.stability_cap, "ntr": optional - 1e-9}  # where climbing ends
         self._random = np.random.default_rng([seed, 1 << 32])
         self._break_even = _break_even_price(problem)
         self._goals = [name for name in archive.objectives if name != "cfl"]
@@ -36,7 +38,6 @@ class Planner:
             team = list(itertools.islice(itertools.cycle(team), slots))
         self._colonies, self._slots = team, min(slots or len(team), len(team))
         self._turns = itertools.cycle(range(len(team)))
-        self._regroup_at = np.interp(REGROUP_AT, (0, 1), (parameters.bargain_share, 1)).tolist()
         self._under_way: set[int] = set()
         self._last_cooling: dict[int, float] = {}
         self._cleared_at: float | None = None
@@ -65,25 +66,30 @@ class Planner:
     def _improvement(
         self, walker: int, front: Sequence[Candidate], cooling: tuple[float, float], seconds: float | None
     ) -> Errand:
-        goal = self._colonies[walker]
-        if goal == "cfl" and len(self._goals) < 2:
+        goal, alone = self._colonies[walker], len(self._goals) < 2
+        if goal == "cfl" and alone:
             goal = self._goals[0] if self._goals else "ttt"
-        if goal == "cfl" or (
-            goal == "st" and len(self._goals) > 1 and max(one.values.st for one in front) == self._cap
-        ):
+        if goal == "cfl" or (goal in self._tops and not alone and _highest(front, goal) >= self._tops[goal]):
             aim, start = self._fill(front)
-            return Errand(walker, self._weights(aim), aim, start.schedule, None, FILL_COOLING, seconds, False)
+            return Errand(walker, self._weights(aim), aim, start.schedule, None, FILL_COOLING, seconds)
         before, self._last_cooling[walker] = self._last_cooling.get(walker), cooling[0]
-        if goal in ("st", "ntr"):
+        if goal in self._tops:
             if before is not None:
-                return Errand(walker, {goal: 1.0}, None, None, goal, cooling, seconds, False)
-            highest = max(front, key=lambda one: (getattr(one.values, goal), -one.values.ttt))
-            aim = QUICKEST._replace(optional_trains=highest.values.ntr if goal == "ntr" else 0.0)
-            return Errand(walker, {goal: 1.0}, aim, highest.schedule, goal, cooling, seconds, False)
+                return Errand(walker, {goal: 1.0}, None, None, goal, cooling, seconds)
+            aim = self._aim(0.0, 0, _highest(front, "ntr") if goal == "ntr" else 0)
+            start = max(front, key=lambda one: (getattr(one.values, goal), -one.values.ttt))
+            return Errand(
+                walker, {goal: 1.0}, aim._replace(energy_price=0.0), start.schedule, goal, cooling, seconds
+            )
+        # Bargaining yields nothing until it ends, and the rest of a front needs time to build on its result.
+        bargain_share = self._parameters.bargain_share * (goal == "ttt") * (1 if alone else 0.5)
         aim = QUICKEST._replace(energy_price=self._price(goal == "ec"))
-        restarts = before is None or any(before < share <= cooling[0] for share in self._regroup_at)
+        regroup_at = np.interp(REGROUP_AT, (0, 1), (bargain_share, 1))
+        restarts = before is None or any(before < share <= cooling[0] for share in regroup_at)
         schedule = self._nearest(front, aim).schedule if restarts else None
-        return Errand(walker, self._weights(aim), aim, schedule, None, cooling, seconds, False, goal == "ttt")
+        return Errand(
+            walker, self._weights(aim), aim, schedule, None, cooling, seconds, bargain_share=bargain_share
+        )
 
     def _fill(self, front: Sequence[Candidate]) -> tuple[Aim, Candidate]:
         """Improve a timetable that is likely to be handed over, or try for a new place on the front."""
@@ -94,8 +100,8 @@ class Planner:
         energy, stability, trains = self._random.random(3).tolist()
         if "st" in self._goals and "ntr" in self._goals and stability + trains > 1:
             stability, trains = 1 - stability, 1 - trains  # the most of both at once is out of reach
-        margin = round(stability * max(one.values.st for one in front))
-        aim = self._aim(energy, margin, math.ceil(trains * max(one.values.ntr for one in front)))
+        margin = round(stability * _highest(front, "st"))
+        aim = self._aim(energy, margin, math.ceil(trains * _highest(front, "ntr")))
         return aim, self._nearest(front, aim)
 
     def _aim(self, energy_weight: float, margin: int, optional_trains: float) -> Aim:
@@ -122,6 +128,10 @@ class Planner:
     def _weights(self, aim: Aim) -> Weights:
         energy = aim.energy_price / (aim.energy_price + self._break_even)
         return {"ttt": 1 - energy, "ec": energy}
+
+
+def _highest(front: Sequence[Candidate], objective: str) -> float:
+    return float(max(getattr(one.values, objective) for one in front))
 
 
 def _break_even_price(problem: Problem) -> float:

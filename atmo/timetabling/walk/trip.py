@@ -29,8 +29,8 @@ class Errand(NamedTuple):
     climbs: str | None  # "st" or "ntr": raise that part of the aim each time it is met
     cooling: tuple[float, float]  # how far annealing has come, from 0 to 1, at the start and at the end
     seconds: float | None  # None: `walk_moves` moves
-    stops_when_clear: bool
-    bargains: bool = False
+    stops_when_clear: bool = False
+    bargain_share: float = 0.0  # of the annealing, at its start, in which clashes are cheap
 
 
 class Walker(NamedTuple):
@@ -86,7 +86,7 @@ def run_errand(
             walk.lower_margin(stride - stride // 2)
             stride, stalled = stride // 2, 0
         stalled += walk.step(
-            MOVES_BETWEEN_LOOKS, float(np.interp(done, (0, 1), errand.cooling)), errand.bargains
+            MOVES_BETWEEN_LOOKS, float(np.interp(done, (0, 1), errand.cooling)), errand.bargain_share
         )
     walker = Walker(walk.schedule.copy(), walk.grudges.copy(), walk.aim, stride, stalled)
     hand_in()

@@ -17,6 +17,7 @@ from atmo.timetabling.walk.workshop import Workshop
 FORBIDDING = 1e9  # the price of a clash once there is none
 ANNEALING_SINGLE_SHARE = 0.15
 REPAIR_RUIN_SIZE = 3
+BARGAIN_FOCUS = 0.7
 MOVES_A_RETIMING = 8  # for each train, between two retimings of them all
 
 
@@ -76,9 +77,9 @@ class Walk:
             self.schedule.copy(), self.aim._replace(margin=max(0, self.aim.margin - seconds)), self.grudges
         )
 
-    def step(self, moves: int, cooled: float, bargains: bool = False) -> int:
-        """Try some moves, at the temperature for a share `cooled` of the annealing; return how many."""
-        tried = take_moves(self._problem, self._shop, self.aim, self._tactics(cooled, bargains), moves)
+    def step(self, moves: int, progress: float, bargain_share: float = 0.0) -> int:
+        """Try some moves, at `progress` from 0 to 1 through the annealing; return how many."""
+        tried = take_moves(self._problem, self._shop, self.aim, self._tactics(progress, bargain_share), moves)
         self.moves += tried
         if self.clear and self.moves > self._retimed_at + MOVES_A_RETIMING * len(self._problem.trains):
             self._retime()
@@ -98,8 +99,10 @@ class Walk:
         self.step(1, 0.0)
         self.polished_best()
 
-    def _tactics(self, cooled: float, bargains: bool) -> Tactics:
+    def _tactics(self, progress: float, bargain_share: float) -> Tactics:
+        """Bargain while that share lasts. Then repair if a clash is left, and anneal once none is."""
         given = self._parameters
+        cooled = max(0.0, progress - bargain_share) / (1 - bargain_share)
         repair = Tactics(
             price=float(given.clash_price * self._priority),
             temperature=float(given.hot * self._priority * (given.cold / given.hot) ** cooled),
@@ -111,16 +114,10 @@ class Walk:
             grudge_step=float(given.grudge_step),
             grudge_kept=float(given.grudge_kept),
         )
-        if bargains and cooled < given.bargain_share:
-            rise = (given.bargain_end / given.bargain_price) ** (cooled / given.bargain_share)
-            return repair._replace(
-                price=given.bargain_price * rise * self._priority,
-                focus=float(given.bargain_focus),
-                grudge_step=float(given.bargain_step),
-                single_share=float(given.bargain_single),
-                grudge_kept=float(given.bargain_kept),
-                temperature=repair.temperature * given.bargain_heat,
-            )
+        if progress < bargain_share:
+            rise = (given.bargain_end_price / given.bargain_price) ** (progress / bargain_share)
+            price = given.bargain_price * rise * self._priority
+            return repair._replace(price=price, focus=BARGAIN_FOCUS, single_share=1.0)
         if not self.clear:
             return repair
         return repair._replace(
