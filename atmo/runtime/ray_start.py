@@ -18,7 +18,7 @@ from typing import Any
 from unittest import mock
 
 import ray
-from ray._private import node, ray_constants, services, utils
+from ray._private import node, ray_constants, services, utils, worker
 from ray._raylet import AuthenticationTokenLoader  # type: ignore[attr-defined]
 from ray.job_config import JobConfig
 
@@ -115,6 +115,8 @@ def _guarded(variables: dict[str, str], *, on_loopback: bool) -> Iterator[None]:
         # Under `uv run`, Ray would copy the project and install it again for its workers.
         mock.patch.object(ray_constants, "RAY_ENABLE_UV_RUN_RUNTIME_ENV", False),
         mock.patch.object(utils, "set_sigterm_handler"),
+        # It prints the cluster's troubles on stdout. Those that matter arrive as errors of our own calls.
+        mock.patch.object(worker, "listen_error_messages"),
     ):
         yield
 
@@ -142,14 +144,20 @@ def _start(cores: int, folder: str, processes: Brood) -> None:
                 resources={"TPU": 0},  # looking for TPUs can ask a metadata address too
                 include_dashboard=False,
                 object_store_memory=_OBJECT_STORE_BYTES,
-                # Workers import what this process would, not files that lie in the current folder.
-                job_config=JobConfig(_py_driver_sys_path=[os.path.abspath(path) for path in sys.path]),
+                job_config=_importing_like_this_process(),
                 _temp_dir=folder,
                 _skip_env_hook=True,
                 **_QUIET,
             )
         except Exception as error:
             raise WorkerError(f"Ray did not start ({error}); one worker needs no Ray") from error
+
+
+def _importing_like_this_process() -> JobConfig:
+    """For any but a client's job, Ray lets files in the current folder hide the workers' libraries."""
+    # A worker puts each entry first in turn.
+    paths = [os.path.abspath(path) for path in reversed(sys.path)]
+    return JobConfig(_client_job=True, _py_driver_sys_path=paths)
 
 
 def _stop(folder: str, processes: Brood) -> None:

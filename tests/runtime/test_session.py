@@ -33,18 +33,20 @@ def watch(event, arguments):
     if host not in ("127.0.0.1", "::1", "localhost"):
         raise OSError("not loopback")
 
-note("process", os.path.basename(sys.orig_argv[2 if sys.orig_argv[1] == "-u" else 1]))
+note("process", os.path.basename(sys.orig_argv[2 if sys.orig_argv[1].startswith("-") else 1]))
 sys.addaudithook(watch)
 """
 SESSION = """
-import operator, os, psutil, ray
+import os, psutil, ray, sys
 from atmo.runtime.session import open_executor
 
 before = dict(os.environ)
 with open_executor(2) as executor:
     executor.warm_up(int)
     assert executor.spawn(list, "ab").call("pop").get() == "b"
-    assert executor.map(operator.add, [(1, 2)]) == [3]
+    [paths] = executor.map(eval, [("__import__('sys').path",)])
+    assert os.getcwd() not in paths
+    assert paths[: len(sys.path)] == sys.path, (paths, sys.path)
     started = psutil.Process().children(recursive=True)
     folder = ray._private.worker._global_node.temp_dir
     assert os.path.isdir(folder)
@@ -76,9 +78,9 @@ def watched(tmp_path_factory):
         "RAY_ADDRESS": "127.0.0.1:1",  # not asked for, so not used
     }
     inherited = {name: value for name, value in os.environ.items() if name != "RAY_AUTH_TOKEN"}
-    command = [*(tracer if can_trace else []), sys.executable, "-c", SESSION]
+    command = [*(tracer if can_trace else []), sys.executable, "-P", "-c", SESSION]
     done = subprocess.run(
-        command, env=inherited | variables, capture_output=True, text=True, timeout=300, check=False
+        command, cwd=home, env=inherited | variables, capture_output=True, text=True, timeout=300, check=False
     )
     assert (done.returncode, done.stdout, done.stderr) == (0, "", "")
     return folder
