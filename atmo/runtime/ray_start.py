@@ -39,6 +39,7 @@ _LOCAL_SETTINGS = {
     "RAY_enable_metrics_collection": "0",
     "RAY_task_events_report_interval_ms": "0",
     "RAY_event_stats": "0",
+    "RAY_max_direct_call_object_size": "4000000",  # a batch's results are cheaper to send than to store
     "RAY_worker_niceness": "0",
     "RAY_kill_idle_workers_interval_ms": "0",  # never: the oldest go first, and those are the warmed ones
     **dict.fromkeys(_THREAD_VARIABLES, "1"),
