@@ -29,6 +29,7 @@ class Actor(Protocol):
 class Executor(Protocol):
     """Runs tasks and hosts actors. It can be handed to an actor, which may then run tasks too.
 
+    Functions and factories must be importable by name.
     `map`, `warm_up` and the `get` of an actor's call raise `WorkerError` when the work fails.
     """
 

@@ -9,7 +9,6 @@ from collections.abc import Callable
 from typing import Any, TypeAlias
 
 import ray
-from ray import cloudpickle
 from ray.actor import ActorHandle
 
 # Ray's references travel beside the bytes, where Ray can count them and free what nobody holds.
@@ -19,7 +18,9 @@ _PROTOCOL = 4  # protocol 5 would keep a read-only array read-only
 _KEPT_VALUES = 12
 
 
-class _Packer(cloudpickle.CloudPickler):
+class _Packer(pickle.Pickler):
+    """Not Ray's cloudpickle, which makes a second `recarray` class where `numpy.rec` is not imported yet."""
+
     references: list[Any]
 
     def persistent_id(self, value: object) -> int | None:
@@ -38,7 +39,7 @@ class _Unpacker(pickle.Unpickler):
 
 def pack(value: object) -> Parcel:
     stream = io.BytesIO()
-    packer: Any = _Packer(stream, protocol=_PROTOCOL)  # type: ignore[no-untyped-call]
+    packer = _Packer(stream, protocol=_PROTOCOL)
     packer.references = []
     packer.dump(value)
     return stream.getvalue(), packer.references

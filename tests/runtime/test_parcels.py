@@ -1,3 +1,4 @@
+import sys
 import weakref
 
 import numpy as np
@@ -13,6 +14,11 @@ def test_read_only_records_arrive_writable_and_of_the_same_type():
     assert arrived.flags.writeable
     assert arrived.flags.aligned
     assert (type(arrived), arrived.dtype, arrived.dtype.isalignedstruct) == (np.recarray, CALL, True)
+
+
+def test_a_class_travels_by_name_even_if_its_module_is_not_imported(monkeypatch):
+    monkeypatch.delitem(sys.modules, "numpy.rec", raising=False)
+    assert b"__getattribute__" not in pack(np.recarray)[0]
 
 
 def test_the_shelf_keeps_a_large_value_and_lets_small_ones_go():
