@@ -15,7 +15,7 @@ from atmo.timetabling.model import Instance
 from atmo.timetabling.problem import Problem, Records
 from atmo.timetabling.refine.parameters import MilpParameters
 from atmo.timetabling.refine.pool import MilpPool
-from tests.timetabling.refine.brute_force import TooManyError, conflict_free_values
+from tests.timetabling.brute_force import TooManyError, conflict_free_values
 
 
 class Case(NamedTuple):

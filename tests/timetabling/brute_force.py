@@ -23,7 +23,7 @@ def conflict_free_values(instance, only=None):
         for route in resolve_routes(instance)
         for rank in range(route.group.count)
         if only is None or (route.group.id, rank + 1) in only
-        for paths in [_paths(route, -rank * route.group.period)]
+        for paths in [train_paths(route, -rank * route.group.period)]
     ]
     shape = [len(paths) for _, _, paths in trains]
     if math.prod(shape) > _MOST_TIMETABLES:
@@ -41,7 +41,7 @@ def conflict_free_values(instance, only=None):
     return ttt[st >= 0], ec[st >= 0], st[st >= 0]
 
 
-def _paths(route, not_before):
+def train_paths(route, not_before):
     """Lists of (arrival, departure, track position, stops) for the first train."""
     fixed = route.group.type == "fixed"
     paths = [[]]

@@ -1,0 +1,92 @@
+"""Timetables built a second, memory, and how both grow with the network.
+
+    python -m benchmarks.speed --shared ../shared
+
+Each run is an `atmo solve` of its own, so that its processes' memory can be watched.
+"""
+
+import argparse
+import contextlib
+import json
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from typing import NamedTuple
+
+import psutil
+
+from atmo.formats.instance_file import save_instance
+from atmo.timetabling.generator import generate
+from benchmarks.quality_tables import print_table
+
+WATCH_SECONDS = 0.5
+
+
+class Case(NamedTuple):
+    instance: Path
+    config: str
+    workers: int
+    milp: bool = False
+
+
+def measure(case: Case, seconds: float, out: Path) -> list[object]:
+    command = [sys.executable, "-m", "atmo", "solve", str(case.instance), "--out", str(out), "--overwrite"]
+    command += ["--config", case.config, "--objectives", "ttt,st", "--set", f"milp={case.milp}"]
+    process = psutil.Popen(
+        [*command, "--time", str(seconds), "--workers", str(case.workers)], stdout=subprocess.DEVNULL
+    )
+    most_memory = 0
+    while process.poll() is None:
+        with contextlib.suppress(psutil.Error):
+            family = [process, *process.children(recursive=True)]
+            most_memory = max(most_memory, *(member.memory_info().rss for member in family))
+        time.sleep(WATCH_SECONDS)
+    if process.returncode not in (0, 3):
+        raise SystemExit(f"{case} ended with status {process.returncode}")
+    run = json.loads((out / "run.json").read_text())
+    first = run["first_conflict_free_seconds"]
+    return [
+        f"`{case.instance.stem}`",
+        f"`{case.config}`" + " with MILP" * case.milp,
+        case.workers,
+        round(run["ants"] / run["seconds"]),
+        "none" if first is None else f"{first:.2f}",
+        round(most_memory / 1e6),
+        f"{run['seconds']:.1f}",
+    ]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("--shared", type=Path, required=True, help="holds instances/")
+    parser.add_argument("--time", type=float, default=15, help="seconds of each run")
+    options = parser.parse_args()
+    bergen, oslo = (options.shared / "instances" / f"{name}.json" for name in ("bb1-w30", "oslo"))
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        cases = [Case(bergen, "best", 1), Case(bergen, "best", 2)]
+        cases += [Case(oslo, config, 2, milp=True) for config in ("best", "default")]
+        for size in (1, 10):
+            network = folder / f"bb-size{size}.json"
+            save_instance(generate("bb", size=size).data, network)
+            cases += [Case(network, config, 1) for config in ("best", "default")]
+        print_table(
+            [
+                "Instance",
+                "Configuration",
+                "Workers",
+                "Timetables a second",
+                "First conflict-free, s",
+                "Largest process, MB",
+                "Run, s",
+            ],
+            [measure(case, options.time, folder / "out") for case in cases],
+        )
+
+
+if __name__ == "__main__":
+    main()

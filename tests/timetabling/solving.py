@@ -1,0 +1,94 @@
+"""Short ways to run the solver and its parts in tests."""
+
+import math
+
+import numpy as np
+
+from atmo.formats.config_file import load_config
+from atmo.formats.instance_file import parse_instance
+from atmo.runtime.budget import Budget
+from atmo.runtime.executor import InProcessExecutor
+from atmo.timetabling.checker import check_timetable
+from atmo.timetabling.colony.actor import fresh_pheromone
+from atmo.timetabling.colony.batch import run_ants
+from atmo.timetabling.colony.guidance import guidance_for
+from atmo.timetabling.compilation import compile_instance, to_timetable
+from atmo.timetabling.parameters import Parameters
+from atmo.timetabling.solver import search
+from atmo.timetabling.terrain import Terrain
+from atmo.timetabling.timetable import OBJECTIVES
+
+EVEN_WEIGHTS = dict.fromkeys(OBJECTIVES, 0.2)
+
+
+def solve(
+    instance,
+    config="default",
+    objectives=None,
+    iterations=10,
+    seed=1,
+    start=None,
+    on_progress=None,
+    **changes,
+):
+    parameters = load_config(config, {"milp": False} | changes).parameters
+    options = {
+        "config": config,
+        "objectives": objectives,
+        "seed": seed,
+        "start": start,
+        "on_progress": on_progress,
+    }
+    return search(
+        instance, parameters, budget=Budget(iterations=iterations), executor=InProcessExecutor(), **options
+    )
+
+
+def terrain_of(data, objectives=OBJECTIVES):
+    instance = parse_instance(data)
+    return instance, Terrain(compile_instance(instance), objectives)
+
+
+def one_ant(terrain, seed, weights=EVEN_WEIGHTS, pheromone=None, **changes):
+    parameters, share = Parameters(**changes), InProcessExecutor().share
+    scent = (pheromone or fresh_pheromone(terrain, parameters)).scent()
+    guidance = guidance_for(weights, 0, parameters)
+    return run_ants(share(terrain), share(scent), guidance, weights, [seed], math.inf).candidates[0]
+
+
+def judged(instance, schedule):
+    """The checker's values for a schedule, which must break no hard rule."""
+    verdict = check_timetable(instance, to_timetable(instance, schedule))
+    assert verdict.faults == ()
+    return verdict.values
+
+
+def with_path(problem, schedule, group_index, path):
+    """A copy of the schedule in which a group runs on this path, strictly periodic."""
+    group, schedule = problem.groups[group_index], schedule.copy()
+    for rank in range(group.trains):
+        first = problem.trains[group.first_train + rank].first_visit
+        for visit, step in enumerate(path, first):
+            schedule[visit] = tuple(np.add(step, [rank * group.period] * 2 + [0, 0]))
+    return schedule
+
+
+def shuttle(groups, **section):
+    """Trains on a single track from A to B that takes 600 s. A group is (id, route, window, fields)."""
+    return {
+        "format": "atmo-instance/1",
+        "locations": [{"id": name, "tracks": ["1", "2", "3"]} for name in "AB"],
+        "sections": [
+            {"id": "AB", "from": "A", "to": "B", "headway": 120, "runs": [{"stock": "emu", "time": 600}]}
+            | section
+        ],
+        "groups": [
+            {
+                "id": name,
+                "stock": "emu",
+                "calls": [{"location": route[0], "departure": window}, {"location": route[1]}],
+            }
+            | fields
+            for name, route, window, fields in groups
+        ],
+    }
