@@ -110,12 +110,14 @@ def _greet(connection: socket.socket) -> None:
 def _guarded(variables: dict[str, str], *, on_loopback: bool) -> Iterator[None]:
     """Settings for `ray.init` and the processes it starts. The caller's own come back afterwards."""
     with (
-        mock.patch.dict(os.environ, variables, RAY_DISABLE_FAILURE_SIGNAL_HANDLER="1"),
+        mock.patch.dict(os.environ, variables),
         # With clusters enabled, Ray finds its own address by way of a public DNS server's.
         mock.patch.object(ray_constants, "ENABLE_RAY_CLUSTER", not on_loopback),
         # Under `uv run`, Ray would copy the project and install it again for its workers.
         mock.patch.object(ray_constants, "RAY_ENABLE_UV_RUN_RUNTIME_ENV", False),
+        # Ray would take SIGTERM over twice, and leave it fatal when it stops.
         mock.patch.object(utils, "set_sigterm_handler"),
+        mock.patch.object(ray_constants, "RAY_DISABLE_FAILURE_SIGNAL_HANDLER", True),
         # It prints the cluster's troubles on stdout. Those that matter arrive as errors of our own calls.
         mock.patch.object(worker, "listen_error_messages"),
     ):
