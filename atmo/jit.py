@@ -11,11 +11,15 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core import event
 
 from atmo.runtime.cache import cache_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+# For arguments: Numba would compile the callee once more for each constant or narrower integer.
+as_int64 = cast(Callable[[int], int], np.int64)
 
 _PACKAGE = Path(__file__).parent
 _IMPORT = re.compile(r"^from atmo\.([\w.]+) import", re.MULTILINE)

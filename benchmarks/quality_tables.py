@@ -46,9 +46,7 @@ def print_tables(out: Path, reference: Path) -> None:
     for name in known:
         fronts = _fronts(out / "ttt" / name)
         if most := [max(float(row["ntr"]) for row in front) for front in fronts if len(front) > 1]:
-            print(
-                f"{name}: most optional trains {most}, in fronts of {[len(front) for front in fronts]} timetables"
-            )
+            print(f"{name}: most optional trains {most}, in fronts of {list(map(len, fronts))}")
     print(
         "Timetables judged by the referee:", sum(int(path.read_text()) for path in out.glob("*/*/*/judged"))
     )

@@ -39,12 +39,10 @@ def roulette(weights: Array, count: int) -> int:
 def power(base: float, exponent: float) -> float:
     """Whole exponents, which are the usual ones, go several times faster by squaring."""
     whole = int(exponent)
-    if whole != exponent:
+    if whole != exponent or whole > 15:
         return float(base**exponent)
     result = 1.0
-    while whole:
-        if whole & 1:
-            result *= base
+    for bit in range(4):
+        result *= base if whole >> bit & 1 else 1.0
         base *= base
-        whole >>= 1
     return result

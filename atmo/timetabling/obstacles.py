@@ -12,7 +12,7 @@ from atmo.timetabling.problem import NONE, Problem, Record, Records, blank_recor
 
 NEVER = 1 << 30
 
-# A use of the resource is behind the obstacle if it keeps both `after` times, and ahead if both `before` times.
+# A use is behind the obstacle if it keeps both `after` times, and ahead if it keeps both `before` times.
 OBSTACLE = record_type("after_entry after_exit before_entry before_exit track train own_train", "price")
 
 
@@ -96,17 +96,13 @@ def gather_on_section(
                 obstacle.before_entry = entry - base_headway(
                     problem.rules, call, event, other_call, other_event
                 )
-                obstacle.after_exit, obstacle.before_exit = (
-                    leave + call.exit_headway,
-                    leave - call.exit_headway,
-                )
+                obstacle.after_exit = leave + call.exit_headway
+                obstacle.before_exit = leave - call.exit_headway
             else:
                 obstacle.after_entry, obstacle.after_exit = leave + call.crossing, -NEVER
                 obstacle.before_entry, obstacle.before_exit = NEVER, entry - call.crossing
             obstacle.track, obstacle.train, obstacle.own_train = NONE, other_visit.train, visit.train
-            last, first = (
-                max(obstacle.after_entry, obstacle.after_exit),
-                min(obstacle.before_entry, obstacle.before_exit),
-            )
+            last = max(obstacle.after_entry, obstacle.after_exit)
+            first = min(obstacle.before_entry, obstacle.before_exit)
             count += last > start and first < end + most_added
     return count

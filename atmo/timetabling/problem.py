@@ -32,7 +32,8 @@ GROUP = record_type("kind first_call length first_train trains period step", "pr
 TRAIN = record_type("group rank first_call first_visit length kind", "priority")
 CALL = record_type(
     "location separation tolerance first_option end_option stop_covers_pass"
-    " section forward stock min_run max_run run_slack headway exit_headway crossing first_rule end_rule fixed",
+    " section forward stock min_run max_run run_slack headway exit_headway crossing"
+    " first_rule end_rule fixed",
     "energy_slope headway_slope",
     ("time", "i8", (4,)),  # by event: 2 × (stops here) + (stops at the next call)
     ("energy", "f8", (4,)),

@@ -16,7 +16,7 @@ NAMED_GROUPS = 5
 def starting_candidate(
     instance: Instance, problem: Problem, timetable: Timetable
 ) -> tuple[Candidate, list[str]]:
-    """Conflicts stay. A group that is missing or breaks a hard rule starts on its own quick path, with a note."""
+    """Conflicts stay. A group that is missing or breaks a hard rule starts on its lone path, with a note."""
     faults = check_timetable(instance, timetable).faults
     faulty = dict.fromkeys(fault.group for fault in faults)
     schedule = to_schedule(
@@ -29,6 +29,7 @@ def starting_candidate(
     if faults:
         names = ", ".join(list(faulty)[:NAMED_GROUPS]) + (" and more" if len(faulty) > NAMED_GROUPS else "")
         notes.append(
-            f"The starting timetable breaks hard rules (first: {faults[0]}), so these groups were planned anew: {names}."
+            f"The starting timetable breaks hard rules (first: {faults[0]})"
+            f", so these groups were planned anew: {names}."
         )
     return Candidate(schedule, evaluate(problem, schedule), {"ttt": 1.0}, "start"), notes

@@ -55,10 +55,8 @@ class Colony:
     ) -> list[Harvest]:
         weights = draw_weights(self._objective, self._objectives, iteration, self._parameters, random)
         guidance = guidance_for(weights, iteration, self._parameters)
-        seeds, kind = (
-            random.integers(2**32, size=self._parameters.n_ants),
-            (guidance.smart, guidance.reroute_share),
-        )
+        seeds = random.integers(2**32, size=self._parameters.n_ants)
+        kind = (guidance.smart, guidance.reroute_share)
         worthwhile = int(len(seeds) * self._seconds_an_ant.get(kind, 1.0) / SMALLEST_BATCH_SECONDS)
         shares = np.array_split(seeds, max(1, min(self._executor.workers, len(seeds), worthwhile)))
         scent = self._executor.share(pheromone.scent())

@@ -5,9 +5,7 @@ In layer 1, node `g` schedules group `g`, and node `g` + the number of groups di
 
 import math
 
-import numpy as np
-
-from atmo.jit import entry_kernel, inline_kernel, kernel
+from atmo.jit import as_int64, entry_kernel, inline_kernel, kernel
 from atmo.timetabling.chance import power, restart_stream, roulette
 from atmo.timetabling.colony.grid import Grid
 from atmo.timetabling.colony.guidance import Guidance
@@ -51,7 +49,7 @@ def build_timetable(
             route_group(problem, grid, schedule, room, scent, guidance, node, mode, trail)
             if guidance.beta_l1 > 0 and count > 1:
                 add_overlaps(problem, grid, schedule, room.overlaps, node)
-    left, mode = math.ceil(_scheduled(order, groups) * guidance.reroute_share), int(np.int64(SHORTEST))
+    left, mode = math.ceil(_scheduled(order, groups) * guidance.reroute_share), as_int64(SHORTEST)
     for node in order:
         if left > 0 and node < groups:
             _lift_group(problem, schedule, node)
@@ -83,11 +81,9 @@ def _open_choices(problem: Problem, room: AntRoom, scent: Scent) -> int:
         room.overlaps[index].total = room.overlaps[index].largest = 0.0
         for discards in range((group.kind != FIXED) + (group.kind == OPTIONAL)):
             choice = room.choices[count]
-            choice.node, choice.group, choice.optional = (
-                index + discards * groups,
-                index,
-                group.kind == OPTIONAL,
-            )
+            choice.node = index + discards * groups
+            choice.group = index
+            choice.optional = group.kind == OPTIONAL
             choice.trains = 0.0 if discards else group.trains * group.priority
             choice.pheromone = scent.order[len(scent.order) - 1, choice.node]
             count += 1

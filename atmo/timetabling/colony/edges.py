@@ -34,10 +34,8 @@ def run_edges(
     problem: Problem, grid: Grid, schedule: Records, room: AntRoom, visit: int, option: int, slot: int
 ) -> int:
     """Fill `room.edges` with the runs from `visit` to an arrival node of the next call; return how many."""
-    group, index = (
-        problem.groups[problem.trains[problem.visits[visit].train].group],
-        problem.visits[visit].call,
-    )
+    group = problem.groups[problem.trains[problem.visits[visit].train].group]
+    index = problem.visits[visit].call
     call, heads, reaching = problem.calls[index], grid.arrivals[option], problem.options[option]
     arrival, cap = slot_time(heads, slot), problem.stability_cap
     start = arrival - grid.layers[index].run_high - cap

@@ -47,7 +47,7 @@ def _relax(heads: Array, tails: Array, charges: Array, cost: float) -> None:
 
 @inline_kernel
 def _track_classes(problem: Problem, call: Record) -> int:
-    """A call's options are its track classes for a pass, then those for a stop. Rows of one mode are alike."""
+    """A call's options are its track classes for a pass, then for a stop. One mode's rows are alike."""
     both_modes = problem.options[call.first_option].stop != problem.options[call.end_option - 1].stop
     return int((call.end_option - call.first_option) >> both_modes)
 
@@ -267,7 +267,7 @@ def _relax_stays(
 
 @row_kernel
 def _window_minima(values: Array, width: int, from_start: Array, to_end: Array) -> None:
-    """Minima within blocks of `width` (van Herk): any window is the end of one block and the start of the next."""
+    """Minima within blocks of `width` (van Herk): a window ends one block and starts the next."""
     for block in range(0, len(values), width):
         end, rising, falling = min(len(values), block + width), UNREACHED, UNREACHED
         for step in range(end - block):

@@ -1,4 +1,4 @@
-"""The overlap index: how many conflicts a group not yet placed can expect with one that is (section 3.5.2)."""
+"""The overlap index: the conflicts that an open group can expect with a placed one (section 3.5.2)."""
 
 from atmo.jit import inline_kernel, kernel
 from atmo.timetabling.buffers import added_headway, run_event
@@ -87,11 +87,9 @@ def _overlap_on_section(
         if other.forward == visit.forward:
             shortest, longest, end = call.headway, call.headway + layer.most_added, entry + headway
         else:
-            shortest, longest, end = (
-                layer.run_low + call.crossing,
-                layer.run_high + call.crossing,
-                leave + call.crossing,
-            )
+            shortest = layer.run_low + call.crossing
+            longest = layer.run_high + call.crossing
+            end = leave + call.crossing
         chance = overlap_chance(
             other.earliest_departure, other.latest_departure, shortest, longest, entry, end
         )

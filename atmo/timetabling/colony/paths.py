@@ -46,10 +46,8 @@ def route_group(
         position = depth // 2
         call, placed = group.first_call + position, room.path[position]
         if depth % 2 == 0:
-            kind, count = (
-                _DWELL,
-                dwell_edges(problem, grid, schedule, room, first_visit + position, option, slot),
-            )
+            kind = _DWELL
+            count = dwell_edges(problem, grid, schedule, room, first_visit + position, option, slot)
         elif position + 1 < group.length:
             kind, count = _RUN, run_edges(problem, grid, schedule, room, first_visit + position, option, slot)
         else:
@@ -69,10 +67,8 @@ def route_group(
         if kind == _DWELL:
             placed.arrival, placed.track = slot_time(grid.arrivals[option], slot), edge.track
         else:
-            placed.departure, placed.stop = (
-                slot_time(grid.departures[option], slot),
-                problem.options[option].stop,
-            )
+            placed.departure = slot_time(grid.departures[option], slot)
+            placed.stop = problem.options[option].stop
     _repeat_path(schedule, room.path, group, first_visit)
 
 
@@ -138,7 +134,7 @@ def _weigh_labelled(
     depth: int,
     mode: int,
 ) -> None:
-    """SMART (Eq. 38): the edges on a path with the fewest conflicts, by the cheapest such path through each."""
+    """SMART (Eq. 38): the edges on a path with the fewest conflicts, by the cheapest through each."""
     layer, origin = grid.layers[group.first_call + depth // 2], grid.layers[group.first_call].first_node
     cap, best, worst = problem.stability_cap, UNREACHED, 0.0
     per_buffer, per_dwell = buffer_rate(guidance, cap), dwell_rate(guidance, layer, group, depth // 2)
@@ -182,8 +178,6 @@ def _repeat_path(schedule: Records, path: Records, group: Record, first_visit: i
     for rank in range(group.trains):
         for position in range(group.length):
             placed, step = schedule[first_visit + rank * group.length + position], path[position]
-            placed.arrival, placed.departure = (
-                step.arrival + rank * group.period,
-                step.departure + rank * group.period,
-            )
+            placed.arrival = step.arrival + rank * group.period
+            placed.departure = step.departure + rank * group.period
             placed.track, placed.stop = step.track, step.stop

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from atmo.jit import entry_kernel, inline_kernel, kernel
+from atmo.jit import as_int64, entry_kernel, inline_kernel, kernel
 from atmo.timetabling.buffers import can_conflict, section_buffer, track_buffer
 from atmo.timetabling.problem import (
     NONE,
@@ -60,7 +60,7 @@ def is_placed(problem: Problem, board: Board, train: int) -> bool:
 
 @kernel
 def scan(problem: Problem, board: Board, index: int, margin: int) -> int:
-    """List in `board.near` each use of a resource by another train with a buffer below `margin` to this one."""
+    """List in `board.near` the other trains' uses with a buffer below `margin` to this train's."""
     train, schedule, count = problem.trains[index], board.schedule, 0
     for at in range(train.first_visit, train.first_visit + train.length):
         visit, placed = problem.visits[at], schedule[at]
@@ -78,7 +78,7 @@ def scan(problem: Problem, board: Board, index: int, margin: int) -> int:
             if (
                 schedule[other].track != NONE
                 and can_conflict(visit, problem.visits[other])
-                and section_buffer(problem, schedule, at, np.int64(other)) < margin
+                and section_buffer(problem, schedule, at, as_int64(other)) < margin
             ):
                 count = _note(board.near, count, index, problem.visits[other].train, call.section)
     return count
@@ -114,7 +114,7 @@ def _count(problem: Problem, board: Board, router: Router, aim: Aim, train: int,
 def lift(problem: Problem, board: Board, router: Router, aim: Aim, train: int) -> None:
     """Take a train out. Its times and modes stay in the schedule."""
     if is_placed(problem, board, train):
-        _count(problem, board, router, aim, train, np.int64(-1))
+        _count(problem, board, router, aim, train, as_int64(-1))
         own, board.changed[train] = problem.trains[train], True
         for placed in board.schedule[own.first_visit : own.first_visit + own.length]:
             placed.track = NONE
@@ -129,7 +129,7 @@ def place(
         placed, step = board.schedule[own.first_visit + position], path[position]
         placed.arrival, placed.departure = step.arrival + shift, step.departure + shift
         placed.track, placed.stop = step.track, step.stop
-    _count(problem, board, router, aim, train, np.int64(1))
+    _count(problem, board, router, aim, train, as_int64(1))
 
 
 @inline_kernel
@@ -144,10 +144,8 @@ def settle(problem: Problem, board: Board, keep: bool) -> None:
     source, target = (NOW, KEPT) if keep else (KEPT, NOW)
     board.totals[target] = board.totals[source]
     for train in range(len(board.changed)):
-        board.clashes[target, train], board.excess[target, train] = (
-            board.clashes[source, train],
-            board.excess[source, train],
-        )
+        board.clashes[target, train] = board.clashes[source, train]
+        board.excess[target, train] = board.excess[source, train]
         if board.changed[train]:
             board.changed[train] = False
             if keep:
@@ -183,13 +181,11 @@ def load(problem: Problem, board: Board, router: Router, aim: Aim, schedule: Rec
     """Start from a schedule, which must not be `board.schedule`, as a move still to be kept."""
     set_floors(problem, router.floors, aim.energy_price)
     totals = board.totals[NOW]
-    totals.clashes, totals.excess, totals.grudge, totals.optional, totals.optional_floor = (
-        0,
-        0.0,
-        0.0,
-        0.0,
-        0.0,
-    )
+    totals.clashes = 0
+    totals.excess = 0.0
+    totals.grudge = 0.0
+    totals.optional = 0.0
+    totals.optional_floor = 0.0
     for placed in board.schedule:
         placed.track = NONE
     for train in range(len(problem.trains)):
@@ -197,4 +193,4 @@ def load(problem: Problem, board: Board, router: Router, aim: Aim, schedule: Rec
     for train in range(len(problem.trains)):
         path = schedule[problem.trains[train].first_visit :]
         if path[0].track != NONE:
-            place(problem, board, router, aim, train, path, np.int64(0))
+            place(problem, board, router, aim, train, path, as_int64(0))

@@ -24,7 +24,7 @@ def insert(
     bound: float,
     price: float,
 ) -> bool:
-    """Place consecutive trains of a group on their cheapest common path, unless it costs more than `bound`."""
+    """Place consecutive trains of a group on their cheapest common path, if it costs `bound` at most."""
     request, own = router.request[0], problem.trains[train]
     request.train, request.members = train, members
     request.bound = bound / (own.priority * members) + ROUNDING

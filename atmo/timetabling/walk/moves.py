@@ -3,9 +3,7 @@
 `limit` is the most that the board may cost afterwards, which lets routing give up early.
 """
 
-import numpy as np
-
-from atmo.jit import entry_kernel, inline_kernel, kernel
+from atmo.jit import as_int64, entry_kernel, inline_kernel, kernel
 from atmo.timetabling.chance import below, uniform
 from atmo.timetabling.problem import OPTIONAL, Array, Problem
 from atmo.timetabling.walk.board import NOW, Board, board_cost, is_placed, lift, place, scan
@@ -45,8 +43,8 @@ def add_neighbours(problem: Problem, board: Board, chosen: Array, count: int, si
 def ruin_and_recreate(
     problem: Problem, shop: Workshop, aim: Aim, size: int, limit: float, price: float
 ) -> bool:
-    """Take out `shop.chosen[0]` and trains that clash with it or run close, and put them back in random order."""
-    board, chosen, count = shop.board, shop.chosen, np.int64(1)
+    """Take out `shop.chosen[0]` and trains that clash or run close, and put them back in random order."""
+    board, chosen, count = shop.board, shop.chosen, as_int64(1)
     clashing = board.clashes[NOW, chosen[0]] > 0
     if clashing:
         count = add_neighbours(problem, board, chosen, count, min(2, size), aim.margin)
@@ -58,7 +56,7 @@ def ruin_and_recreate(
         chosen[at], chosen[other] = chosen[other], chosen[at]
         if at == 0 and (count > 1 or not clashing) and uniform() < DISLODGE_SHARE:
             dislodge(problem, board, shop.router.request[0], chosen[0])
-        if not _put_back(problem, shop, aim, chosen[at], np.int64(1), limit, price):
+        if not _put_back(problem, shop, aim, chosen[at], as_int64(1), limit, price):
             return False
     if aim.energy_price > 0:
         retime_trains(problem, shop, aim, count)
@@ -129,5 +127,5 @@ def retime_trains(problem: Problem, shop: Workshop, aim: Aim, count: int) -> Non
             aim,
             train,
             shop.draft[problem.trains[train].first_visit :],
-            np.int64(0),
+            as_int64(0),
         )

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from atmo.jit import inline_kernel, kernel
+from atmo.jit import as_int64, inline_kernel, kernel
 from atmo.timetabling.buffers import (
     can_conflict,
     chosen_option,
@@ -42,7 +42,7 @@ def retime(
     reach: int,
     result: Records,
 ) -> None:
-    """Write these trains to `result`, each time moved by at most `reach`: to end clashes, then to cost less."""
+    """Write these trains to `result`, moved by at most `reach`: to end clashes, then to cost less."""
     network, sizes = retimer.network, retimer.network.sizes[0]
     sizes.nodes = sizes.arcs = 0
     add_node(network, 0)
@@ -60,10 +60,8 @@ def retime(
         for visit in _visits(problem.trains[index]):
             node, retimer.first_node[visit] = retimer.first_node[visit], 0
             result[visit] = schedule[visit]
-            result[visit].arrival, result[visit].departure = (
-                network.nodes[node].time,
-                network.nodes[node + 1].time,
-            )
+            result[visit].arrival = network.nodes[node].time
+            result[visit].departure = network.nodes[node + 1].time
 
 
 @inline_kernel
@@ -76,12 +74,9 @@ def _add_visit(
     problem: Problem, schedule: Records, retimer: Retimer, index: int, aim: Aim, reach: int
 ) -> bool:
     visit, network = problem.visits[index], retimer.network
-    most_arcs = (
-        10
-        + visit.end_at_location
-        - visit.first_at_location
-        + 3 * (visit.end_on_section - visit.first_on_section)
-    )
+    on_track = visit.end_at_location - visit.first_at_location
+    on_section = visit.end_on_section - visit.first_on_section
+    most_arcs = 10 + on_track + 3 * on_section
     if network.sizes[0].arcs + most_arcs > len(network.arcs):
         return False
     _add_own_rules(problem, schedule, retimer, index, aim, reach)
@@ -95,18 +90,14 @@ def _add_visit(
 def _add_own_rules(
     problem: Problem, schedule: Records, retimer: Retimer, index: int, aim: Aim, reach: int
 ) -> None:
-    visit, placed, network, node = (
-        problem.visits[index],
-        schedule[index],
-        retimer.network,
-        retimer.first_node[index],
-    )
+    visit = problem.visits[index]
+    placed = schedule[index]
+    network = retimer.network
+    node = retimer.first_node[index]
     call, train = problem.calls[visit.call], problem.trains[visit.train]
     option = problem.options[chosen_option(problem, call, placed)]
-    start, end = (
-        max(visit.earliest_arrival, placed.arrival - reach),
-        min(visit.latest_arrival, placed.arrival + reach),
-    )
+    start = max(visit.earliest_arrival, placed.arrival - reach)
+    end = min(visit.latest_arrival, placed.arrival + reach)
     add_arc(network, 0, node, start, end, HARD)
     start = max(visit.earliest_departure, placed.departure - reach)
     add_arc(network, 0, node + 1, start, min(visit.latest_departure, placed.departure + reach), HARD)
@@ -138,7 +129,7 @@ def _link(
     high: int,
     price: int,
 ) -> None:
-    """Bound the time between two events, each twice its visit plus 1 for a departure. One may be immovable."""
+    """Bound the time between two events, each twice its visit, plus 1 for a departure. One may stay put."""
     tail, head = first_node[first >> 1], first_node[second >> 1]
     shift = 0
     if tail == 0:
@@ -194,14 +185,10 @@ def _add_track_orders(
             and can_conflict(visit, problem.visits[other])
             and _adds_pair(retimer, index, other)
         ):
-            ahead, behind = (
-                schedule[other].arrival - placed.departure,
-                placed.arrival - schedule[other].departure,
-            )
+            ahead = schedule[other].arrival - placed.departure
+            behind = placed.arrival - schedule[other].departure
             if max(ahead, behind) < needed + 2 * reach:
-                first, second = (
-                    (index, int(np.int64(other))) if ahead >= behind else (int(np.int64(other)), index)
-                )
+                first, second = (index, as_int64(other)) if ahead >= behind else (as_int64(other), index)
                 _keep_apart(retimer, schedule, 2 * first + 1, 2 * second, needed)
 
 
@@ -211,16 +198,14 @@ def _add_section_orders(
 ) -> None:
     visit = problem.visits[index]
     for position in range(visit.first_on_section, visit.end_on_section):
-        other = int(np.int64(problem.on_section[position]))
+        other = as_int64(problem.on_section[position])
         if (
             schedule[other].track != NONE
             and can_conflict(visit, problem.visits[other])
             and _adds_pair(retimer, index, other)
         ):
-            ahead, behind = (
-                section_lead(problem, schedule, index, other),
-                section_lead(problem, schedule, other, index),
-            )
+            ahead = section_lead(problem, schedule, index, other)
+            behind = section_lead(problem, schedule, other, index)
             if max(ahead, behind) < margin + 2 * reach:
                 first, second = (index, other) if ahead >= behind else (other, index)
                 _keep_section_order(problem, schedule, retimer, first, second, margin)

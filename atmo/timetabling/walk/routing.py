@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from atmo.jit import inline_kernel, kernel
+from atmo.jit import as_int64, inline_kernel, kernel
 from atmo.timetabling.buffers import added_headway, run_energy, run_limits
 from atmo.timetabling.chance import uniform
 from atmo.timetabling.obstacles import NEVER, gather_on_section, gather_on_tracks
 from atmo.timetabling.problem import NONE, Problem, Record, Records
-from atmo.timetabling.walk.labels import TIE, admit
+from atmo.timetabling.walk.labels import TIE, Edge, extend
 from atmo.timetabling.walk.pricing import grudge_slot
-from atmo.timetabling.walk.state import MOST_LABELS, Router
+from atmo.timetabling.walk.state import Router
 
 
 @kernel
@@ -116,8 +116,9 @@ def _label_arrivals(problem: Problem, schedule: Records, router: Router, visit: 
                 low += int(request.pace * (min(high, max(low, closes - earliest)) - low))
             _gate_section(router, obstacles, call, event, low, high)
             cost = low + request.energy_price * run_energy(call, event, low) - router.floors[index].run
-            edge = (low, high, opens, closes, cost, target, NONE)
-            end = _extend(router, tails.first_departure, tails.end_departure, obstacles, edge, first, end)
+            edge = Edge(low, high, opens, closes, cost, request.bound, target, as_int64(NONE))
+            parents = range(tails.first_departure, tails.end_departure)
+            end = extend(router.labels, parents, edge, router.gates[:obstacles], first, end)
         router.lists[target].end_arrival = end
     return end
 
@@ -143,8 +144,9 @@ def _label_departures(problem: Problem, schedule: Records, router: Router, visit
             turn = tried + request.track_turn + _heading(problem, index)
             track = problem.option_tracks[option.first_track + (turn % tracks if tracks > 1 else 0)]
             gates = _gate_track(router, obstacles, track)
-            edge = (option.dwell_low, option.dwell_high, opens, closes, cost, at, track)
-            end = _extend(router, tails.first_arrival, tails.end_arrival, gates, edge, first, end)
+            edge = Edge(option.dwell_low, option.dwell_high, opens, closes, cost, request.bound, at, track)
+            parents = range(tails.first_arrival, tails.end_arrival)
+            end = extend(router.labels, parents, edge, router.gates[:gates], first, end)
             if gates == 0:
                 break
         for label in router.labels[first : end if at_origin else first]:
@@ -196,90 +198,6 @@ def _gate_track(router: Router, obstacles: int, track: int) -> int:
             gate.ahead, gate.price = obstacle.before_exit - margin, obstacle.price
             count += 1
     return count
-
-
-@inline_kernel
-def _extend(
-    router: Router,
-    first_tail: int,
-    end_tail: int,
-    gates: int,
-    edge: tuple[int, int, int, int, float, int, int],
-    first: int,
-    end: int,
-) -> int:
-    low, high, opens, closes, cost, option, track = edge
-    return _extend_labels(
-        router.labels,
-        router.gates[:gates],
-        router.request[0].bound,
-        first_tail,
-        end_tail,
-        low,
-        high,
-        opens,
-        closes,
-        cost,
-        option,
-        np.int64(track),
-        first,
-        end,
-    )
-
-
-@kernel
-def _extend_labels(
-    labels: Records,
-    gates: Records,
-    bound: float,
-    first_tail: int,
-    end_tail: int,
-    low: int,
-    high: int,
-    opens: int,
-    closes: int,
-    cost: float,
-    option: int,
-    track: int,
-    first: int,
-    end: int,
-) -> int:
-    """Carry each label over an edge, once for every affordable choice of the gates it clashes with."""
-    for parent in range(first_tail, end_tail):
-        tail = labels[parent]
-        entry_start, last_entry = max(tail.start, opens - high), min(tail.end, closes - low)
-        while entry_start <= last_entry:
-            entry_end, exit_start = last_entry, max(entry_start + low, opens)
-            for gate in gates:
-                if gate.behind > entry_start:
-                    entry_end = min(entry_end, gate.behind - 1)
-                else:
-                    exit_start = max(exit_start, gate.exit_behind)
-            last_exit = min(entry_end + high, closes)
-            while exit_start <= last_exit:
-                exit_end, price = last_exit, 0.0
-                for gate in gates:
-                    if gate.behind > entry_start:
-                        if gate.ahead < exit_start:
-                            price += gate.price
-                        else:
-                            exit_end = min(exit_end, gate.ahead)
-                knee = min(tail.knee, entry_end) + low
-                least = tail.cost + cost + price + max(0, exit_start - knee)
-                if least > bound:
-                    break
-                label = labels[end]
-                label.start, label.end = (
-                    exit_start,
-                    min(exit_end, max(knee, exit_start) + int(min(bound - least, NEVER))),
-                )
-                label.knee, label.cost = min(max(knee, exit_start), label.end), least
-                label.parent, label.option, label.track = parent, option, track
-                label.low, label.high, label.entry_start, label.entry_end = low, high, entry_start, entry_end
-                end = admit(labels, first, end, MOST_LABELS) if end > first else end + 1
-                exit_start = exit_end + 1
-            entry_start = entry_end + 1
-    return end
 
 
 @kernel

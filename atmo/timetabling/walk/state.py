@@ -6,9 +6,8 @@ import numpy as np
 
 from atmo.timetabling.obstacles import obstacle_room
 from atmo.timetabling.problem import PLACED, Array, Problem, Records, blank_records, record_type
-from atmo.timetabling.walk.labels import LABEL
+from atmo.timetabling.walk.labels import GATE, LABEL, MOST_LABELS
 
-MOST_LABELS = 24  # for one option at one event; beyond it the dearest go
 GRUDGES = 1 << 14  # slots of a hash table: its size must not grow with the square of the trains
 
 
@@ -25,11 +24,10 @@ QUICKEST = Aim(0.0, 0, 0.0)
 
 # One routing: `members` consecutive trains from `train`, strictly periodic, for at most `bound`.
 REQUEST = record_type(
-    "train members margin target pinned pin_position pin_start pin_end waits_before_run waits_before_stay track_turn",
+    "train members margin target pinned pin_position pin_start pin_end"
+    " waits_before_run waits_before_stay track_turn",
     "bound clash_price energy_price pace",
 )
-# An obstacle, for one kind of use: entering from `behind` on clears it, and so does leaving by `ahead`.
-GATE = record_type("behind exit_behind ahead", "price")
 LABEL_LISTS = record_type("first_arrival end_arrival first_departure end_departure")
 FLOOR = record_type("", "dwell run")  # a call's least costs, which a train's excess leaves out
 

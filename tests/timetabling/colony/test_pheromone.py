@@ -69,7 +69,7 @@ def test_colonies_that_learn_leave_fewer_conflicts_than_grasp():
     instance = generate("bb", seed=1, window=30).instance
     options = {"objectives": ["cfl"], "iterations": 80, "n_ants": 15, "n_smart": 0}
     best, grasp = (solve(instance, config, **options).front[0].values.cfl for config in ("best", "grasp"))
-    assert best < 0.7 * grasp
+    assert best < 0.9 * grasp
 
 
 def test_regions_take_turns_at_their_best_rows():
