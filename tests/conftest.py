@@ -1,6 +1,7 @@
 """Fixtures and settings for every test."""
 
 import importlib.util
+import os
 from pathlib import Path
 
 import pytest
@@ -9,7 +10,7 @@ from hypothesis import HealthCheck, settings
 # Seeded and without deadlines, so that neither luck nor a busy machine decides a test.
 settings.register_profile(
     "quick",
-    max_examples=50,
+    max_examples=10 if os.environ.get("NUMBA_DISABLE_JIT") else 50,  # plain Python is far slower
     derandomize=True,
     database=None,
     deadline=None,

@@ -52,7 +52,7 @@ def _headline(result: Result) -> str:
 def _effort(result: Result) -> str:
     first = result.first_conflict_free_seconds
     return (
-        f"Built {counted(result.ants, 'timetable')} in {counted(result.iterations, 'iteration')}"
+        f"Tried {counted(result.ants, 'timetable')} in {counted(result.iterations, 'iteration')}"
         f" and {result.seconds:.1f} s on {counted(result.workers, 'worker')}"
         f" (configuration {result.config}, seed {result.seed})."
         + ("" if first is None else f" The first without conflicts came after {first:.2f} s.")

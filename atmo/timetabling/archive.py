@@ -30,14 +30,16 @@ def costs(values: Sequence[Values], objectives: Sequence[str]) -> Array:
     return table[:, [OBJECTIVES.index(name) for name in objectives]] * signs
 
 
-def unbeaten(candidates: Sequence[Candidate], objectives: Sequence[str]) -> list[Candidate]:
-    """The candidates that no other dominates, in their order. Of equal ones the first stays."""
-    if len(candidates) < 2:
+def unbeaten(
+    candidates: Sequence[Candidate], objectives: Sequence[str], rivals: Sequence[Values] = ()
+) -> list[Candidate]:
+    """The candidates that no rival and no other dominates, in their order. Of equal ones the first stays."""
+    if len(rivals) + len(candidates) < 2:
         return list(candidates)
-    points = costs([one.values for one in candidates], objectives)
+    points = costs([*rivals, *(one.values for one in candidates)], objectives)
     # moocore needs two columns, and `cfl` can be the only objective.
     keep = moocore.is_nondominated(np.column_stack([points, np.zeros(len(points))]))
-    return [one for one, kept in zip(candidates, keep, strict=True) if kept]
+    return [one for one, kept in zip(candidates, keep[len(rivals) :], strict=True) if kept]
 
 
 def thin(points: Array, size: int) -> list[int]:

@@ -6,6 +6,7 @@ from contextlib import ExitStack, closing
 from atmo.jit import on_first_compile
 from atmo.runtime.budget import Budget, Clock
 from atmo.runtime.executor import Executor, InProcessExecutor, WorkerError
+from atmo.runtime.interrupts import on_stop_signal
 from atmo.timetabling.archive import Archive, Candidate
 from atmo.timetabling.compilation import compile_instance
 from atmo.timetabling.front import choose_front, hand_over
@@ -55,7 +56,9 @@ def search(
             if not run.archive.members:
                 raise
             run.notes.append(f"The search ended early: {error}")
-    return run.result(config, executor.workers, interrupted)
+        with on_stop_signal(lambda _: None):  # the search is over, and Ctrl-C could only lose it now
+            actors.close()
+            return run.result(config, executor.workers, interrupted)
 
 
 class _Run:

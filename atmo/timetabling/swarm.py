@@ -1,13 +1,12 @@
 """The colonies' main loop (Pseudocode 1)."""
 
-import math
 import time
 from collections.abc import Callable
 
 from atmo.runtime.budget import Clock
 from atmo.runtime.executor import Executor, Handle, InProcessExecutor
 from atmo.timetabling.archive import Archive
-from atmo.timetabling.colony.actor import Colony, Harvest
+from atmo.timetabling.colony.actor import Colony, Harvest, Orders
 from atmo.timetabling.colony.regions import deposits_by_colony
 from atmo.timetabling.parameters import Parameters
 from atmo.timetabling.terrain import Terrain
@@ -24,7 +23,7 @@ def rehearse(terrain: Handle[Terrain], parameters: Parameters) -> None:
     small = {"n_ants": min(1, parameters.n_ants), "walk_moves": 1}
     ground, parameters = terrain.get(), parameters.model_copy(update=small)
     if parameters.n_ants:
-        Colony(InProcessExecutor(), terrain, "cfl", parameters, 0).iterate(0, (), (), math.inf)
+        Colony(InProcessExecutor(), terrain, "cfl", parameters, 0).iterate(Orders(0))
     if parameters.n_walkers:
         Walk(ground.problem, ground.workshop, parameters, 0).rehearse()
 
@@ -64,8 +63,9 @@ class Swarm:
             deposits = deposits_by_colony(
                 self.archive.members, self.archive.objectives, self._parameters.n_upd
             )
+            rivals, deadline = [one.values for one in self.archive.members], time.time() + clock.left
             calls = [
-                colony.call("iterate", self.iterations, own, errands.get(name, ()), time.time() + clock.left)
+                colony.call("iterate", Orders(self.iterations, own, errands.get(name, ()), rivals, deadline))
                 for (name, colony), own in zip(self._colonies.items(), deposits, strict=True)
                 if self._parameters.n_ants or errands[name]
             ]

@@ -53,7 +53,7 @@ def one_ant(terrain, seed, weights=EVEN_WEIGHTS, pheromone=None, **changes):
     parameters, share = Parameters(**changes), InProcessExecutor().share
     scent = (pheromone or fresh_pheromone(terrain, parameters)).scent()
     guidance = guidance_for(weights, 0, parameters)
-    return run_ants(share(terrain), share(scent), guidance, weights, [seed], math.inf).candidates[0]
+    return run_ants(share(terrain), share(scent), guidance, weights, [seed], (), math.inf).candidates[0]
 
 
 def judged(instance, schedule):

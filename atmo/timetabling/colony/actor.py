@@ -1,5 +1,6 @@
 """A colony: the actor that holds one objective's pheromone and walkers, and sends them out as tasks."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -14,9 +15,18 @@ from atmo.timetabling.colony.regions import Deposit
 from atmo.timetabling.parameters import Parameters
 from atmo.timetabling.problem import OPTIONAL
 from atmo.timetabling.terrain import Terrain
+from atmo.timetabling.timetable import Values
 from atmo.timetabling.walk.trip import Errand, Walker, run_errand
 
 SMALLEST_BATCH_SECONDS = 0.01  # a shorter task costs more to send than to do
+
+
+class Orders(NamedTuple):
+    iteration: int
+    deposits: Sequence[Deposit] = ()  # of the iteration before
+    errands: Sequence[Errand] = ()
+    rivals: Sequence[Values] = ()  # the archive's values
+    deadline: float = math.inf  # by the wall clock, which the machines of a cluster share
 
 
 class Harvest(NamedTuple):
@@ -34,27 +44,25 @@ class Colony:
         self._seconds_an_ant: dict[tuple[bool, float], float] = {}  # by mode and share of local search
         self._pheromone = fresh_pheromone(terrain.get(), parameters) if parameters.n_ants else None
 
-    def iterate(
-        self, iteration: int, deposits: Sequence[Deposit], errands: Sequence[Errand], deadline: float
-    ) -> Harvest:
+    def iterate(self, orders: Orders) -> Harvest:
         """Lay the last iteration's pheromone, and run this one's ants and walkers."""
         # Each ant's and walker's stream depends on these four numbers alone, never on who runs it.
-        random = np.random.default_rng([self._seed, iteration, self._objectives.index(self._objective)])
+        random = np.random.default_rng(
+            [self._seed, orders.iteration, self._objectives.index(self._objective)]
+        )
         harvests = []
         if self._pheromone:
-            if iteration:
-                self._pheromone.update(deposits)
-            harvests += self._send_ants(self._pheromone, iteration, random, deadline)
-        if errands:
-            harvests += self._send_walkers(errands, random, deadline)
+            if orders.iteration:
+                self._pheromone.update(orders.deposits)
+            harvests += self._send_ants(self._pheromone, orders, random)
+        if orders.errands:
+            harvests += self._send_walkers(orders.errands, random, orders.deadline)
         found = [candidate for harvest in harvests for candidate in harvest.candidates]
         return Harvest(unbeaten(found, self._objectives), sum(harvest.built for harvest in harvests))
 
-    def _send_ants(
-        self, pheromone: Pheromone, iteration: int, random: np.random.Generator, deadline: float
-    ) -> list[Harvest]:
-        weights = draw_weights(self._objective, self._objectives, iteration, self._parameters, random)
-        guidance = guidance_for(weights, iteration, self._parameters)
+    def _send_ants(self, pheromone: Pheromone, orders: Orders, random: np.random.Generator) -> list[Harvest]:
+        weights = draw_weights(self._objective, self._objectives, orders.iteration, self._parameters, random)
+        guidance = guidance_for(weights, orders.iteration, self._parameters)
         seeds = random.integers(2**32, size=self._parameters.n_ants)
         kind = (guidance.smart, guidance.reroute_share)
         worthwhile = int(len(seeds) * self._seconds_an_ant.get(kind, 1.0) / SMALLEST_BATCH_SECONDS)
@@ -62,7 +70,10 @@ class Colony:
         scent = self._executor.share(pheromone.scent())
         batches = self._executor.map(
             run_ants,
-            [(self._terrain, scent, guidance, weights, share.tolist(), deadline) for share in shares],
+            [
+                (self._terrain, scent, guidance, weights, share.tolist(), orders.rivals, orders.deadline)
+                for share in shares
+            ],
         )
         self._seconds_an_ant[kind] = sum(batch.seconds for batch in batches) / sum(
             batch.ants for batch in batches

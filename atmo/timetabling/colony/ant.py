@@ -79,7 +79,7 @@ def _open_choices(problem: Problem, room: AntRoom, scent: Scent) -> int:
     for index in range(groups):
         group = problem.groups[index]
         room.overlaps[index].total = room.overlaps[index].largest = 0.0
-        for discards in range((group.kind != FIXED) + (group.kind == OPTIONAL)):
+        for discards in range(0 if group.kind == FIXED else 2 if group.kind == OPTIONAL else 1):
             choice = room.choices[count]
             choice.node = index + discards * groups
             choice.group = index

@@ -14,10 +14,11 @@ from atmo.timetabling.colony.pheromone import Scent
 from atmo.timetabling.evaluation import evaluate
 from atmo.timetabling.problem import FIXED, empty_schedule
 from atmo.timetabling.terrain import Terrain
+from atmo.timetabling.timetable import Values
 
 
 class Batch(NamedTuple):
-    candidates: list[Candidate]  # those that no other of the batch beats
+    candidates: list[Candidate]  # those that no rival and no other of the batch beats: few are worth sending
     ants: int
     seconds: float
 
@@ -28,6 +29,7 @@ def run_ants(
     guidance: Guidance,
     weights: Weights,
     seeds: Sequence[int],
+    rivals: Sequence[Values],
     deadline: float,
 ) -> Batch:
     """Build a timetable for each seed, or fewer, but one at least, if the wall clock passes `deadline`."""
@@ -41,4 +43,4 @@ def run_ants(
         built.append(Candidate(schedule, evaluate(problem, schedule), weights, "colony", (order, trail)))
         if time.time() > deadline:
             break
-    return Batch(unbeaten(built, ground.objectives), len(built), time.monotonic() - started)
+    return Batch(unbeaten(built, ground.objectives, rivals), len(built), time.monotonic() - started)

@@ -187,7 +187,8 @@ def load(problem: Problem, board: Board, router: Router, aim: Aim, schedule: Rec
     totals.optional = 0.0
     totals.optional_floor = 0.0
     for placed in board.schedule:
-        placed.track = NONE
+        # Nothing of the last walker may stay, or a result would depend on the process it ran in.
+        placed.arrival, placed.departure, placed.track, placed.stop = 0, 0, NONE, 0
     for train in range(len(problem.trains)):
         board.clashes[NOW, train], board.changed[train] = 0, True
     for train in range(len(problem.trains)):

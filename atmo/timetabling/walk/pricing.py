@@ -48,4 +48,5 @@ def least_cost(floors: Records, train: Record) -> float:
 @inline_kernel
 def grudge_slot(one: int, other: int, resource: int) -> int:
     """Where the weight of two trains' clashes on a resource is kept."""
-    return int(((min(one, other) * 40503 + max(one, other)) * 9973 + resource * 7919) % GRUDGES)
+    pair = int(min(one, other)) * 40503 + int(max(one, other))
+    return int((pair * 9973 + resource * 7919) % GRUDGES)
