@@ -79,7 +79,7 @@ def main() -> None:
     parser.add_argument("--shared", type=Path, required=True, help="holds instances/ and tools/")
     parser.add_argument("--out", type=Path, required=True)
     parser.add_argument("--time", type=float, default=60, help="seconds of a run against CP-SAT")
-    parser.add_argument("--front-time", type=float, default=10, help="seconds of a run against `best`")
+    parser.add_argument("--front-time", type=float, default=5, help="seconds of a run against `best`")
     parser.add_argument("--seeds", type=int, nargs="+", default=[1, 2, 3])
     parser.add_argument("--studies", nargs="+", choices=studies, default=studies)
     parser.add_argument("--cpsat-python", default=sys.executable, help="a Python that has ortools")

@@ -63,7 +63,7 @@ def main() -> None:
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument("--shared", type=Path, required=True, help="holds instances/")
-    parser.add_argument("--time", type=float, default=15, help="seconds of each run")
+    parser.add_argument("--time", type=float, default=12, help="seconds of each run")
     options = parser.parse_args()
     bergen, oslo = (options.shared / "instances" / f"{name}.json" for name in ("bb1-w30", "oslo"))
     with tempfile.TemporaryDirectory() as name:
