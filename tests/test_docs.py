@@ -1,0 +1,33 @@
+import re
+from pathlib import Path
+
+import pytest
+
+from atmo.formats.config_file import load_config
+from atmo.timetabling.parameters import Parameters
+
+ROOT = Path(__file__).resolve().parents[1]
+PARAMETERS = (ROOT / "docs" / "parameters.md").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(("config", "column"), [("best", 1), ("default", 2)])
+def test_the_parameter_tables_give_every_parameter_its_value(config, column):
+    rows = re.findall(r"^\| `(\w+)` \| (\S+) \| (\S+) \| .+ \|$", PARAMETERS, re.MULTILINE)
+    listed = {row[0]: row[column] for row in rows}
+    assert set(listed) == set(Parameters.model_fields)
+    assert load_config(config, listed) == load_config(config)
+
+
+def test_the_example_configuration_loads(tmp_path):
+    path = tmp_path / "mine.yaml"
+    path.write_text(re.search(r"```yaml\n(.*?)```", PARAMETERS, re.DOTALL)[1])
+    parameters = load_config(path).parameters
+    assert (parameters.front_size, parameters.milp, parameters.n_walkers) == (40, False, 1)
+
+
+@pytest.mark.parametrize(
+    "page", [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))], ids=lambda page: page.name
+)
+def test_links_lead_to_files(page):
+    targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text(encoding="utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
