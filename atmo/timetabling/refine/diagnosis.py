@@ -103,8 +103,9 @@ class _Inquiry:
                 self._traffic.visits_of(train) if others == ABSENT else self._traffic.moving_with(train)
             ] = FREE
         elastic = self._written_windows(roles)
+        floors = self._earliest_writable(elastic)
         for reach in _REACHES:
-            windows = np.maximum(0, self._windows + np.array([-reach, reach, -reach, reach]))
+            windows = np.maximum(floors, self._windows + np.array([-reach, reach, -reach, reach]))
             fixed = self._pool.problem.visits["fixed"] > 0
             windows[fixed] = self._windows[fixed]
             part = Part(self._traffic.schedule, roles, windows, Prices(), elastic=elastic)
@@ -115,6 +116,15 @@ class _Inquiry:
             if outcome.status is not Status.INFEASIBLE:
                 break
         return ()
+
+    def _earliest_writable(self, elastic: tuple[ElasticWindow, ...]) -> Array:
+        """A window is written for a group's first train, and cannot open before time 0."""
+        floors, groups = np.zeros_like(self._windows), self._instance.groups
+        for window in elastic:
+            train = self._trains[self._traffic.train[window.visit]]
+            column = 0 if window.event == "arrival" else 2
+            floors[window.visit, column] = train["rank"] * groups[train["group"]].period
+        return floors
 
     def _sets_around(self, clashes: Records, clock: Clock) -> list[list[int]]:
         """Ever larger sets of the trains that must run near each clash, the smallest first."""

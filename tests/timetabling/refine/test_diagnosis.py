@@ -1,15 +1,19 @@
 import copy
+from random import Random
 
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, example, given, settings
 
 from atmo.runtime.budget import Clock
 from atmo.timetabling.evaluation import evaluate
 from atmo.timetabling.refine.diagnosis import explain
 from atmo.timetabling.refine.stage import refine_front
 from atmo.timetabling.result import Diagnosis, Widening
-from tests.instances import small_cases
+from tests.instances import random_case, small_cases
 from tests.timetabling.refine.cases import case_of, crossing, line
+
+
+MUST_RUN = ("movable", "movable", "fixed")
 
 
 def diagnose(case, seconds=None):
@@ -77,7 +81,8 @@ def test_without_a_pool_or_time_the_clash_is_still_named():
 
 
 @settings(max_examples=30)
-@given(small_cases(max_calls=3, min_groups=2, types=("movable", "movable", "fixed")))
+@given(small_cases(max_calls=3, min_groups=2, types=MUST_RUN))
+@example(random_case(Random(147455), 3, 2, 3, min_groups=2, types=MUST_RUN))  # a window that opens at 0
 def test_proofs_and_widenings_agree_with_brute_force(drawn):
     case = case_of(*drawn)
     assume(evaluate(case.problem, case.schedule).cfl)
