@@ -29,14 +29,14 @@ class Case(NamedTuple):
     config: str
     workers: int
     milp: bool = False
+    iterations: int | None = None  # instead of the time
 
 
 def measure(case: Case, seconds: float, out: Path) -> list[object]:
     command = [sys.executable, "-m", "atmo", "solve", str(case.instance), "--out", str(out), "--overwrite"]
     command += ["--config", case.config, "--objectives", "ttt,st", "--set", f"milp={case.milp}"]
-    process = psutil.Popen(
-        [*command, "--time", str(seconds), "--workers", str(case.workers)], stdout=subprocess.DEVNULL
-    )
+    command += ["--iterations", str(case.iterations)] if case.iterations else ["--time", str(seconds)]
+    process = psutil.Popen([*command, "--workers", str(case.workers)], stdout=subprocess.DEVNULL)
     most_memory = 0
     while process.poll() is None:
         with contextlib.suppress(psutil.Error):
@@ -73,7 +73,8 @@ def main() -> None:
         for size in (1, 10):
             network = folder / f"bb-size{size}.json"
             save_instance(generate("bb", size=size).data, network)
-            cases += [Case(network, config, 1) for config in ("best", "default")]
+            # Ten iterations hold the same share of SMART ants at either size.
+            cases += [Case(network, "best", 1, iterations=10), Case(network, "default", 1)]
         print_table(
             [
                 "Instance",
