@@ -12,7 +12,6 @@ from atmo.timetabling.result import Diagnosis, Widening
 from tests.instances import random_case, small_cases
 from tests.timetabling.refine.cases import case_of, crossing, line
 
-
 MUST_RUN = ("movable", "movable", "fixed")
 
 
