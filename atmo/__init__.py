@@ -7,11 +7,11 @@ import importlib
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from atmo.api import save_results, solve
+    from atmo.api.dispatching import dispatch, save_dispatch
+    from atmo.api.experiments import compare, run_campaign, tune
+    from atmo.api.timetabling import save_results, solve
     from atmo.campaign.comparison.publishing import Comparison
     from atmo.campaign.driver import CampaignResult
-    from atmo.campaign_api import compare, run_campaign, tune
-    from atmo.dispatch_api import dispatch, save_dispatch
     from atmo.dispatching.solver import DispatchResult
     from atmo.errors import InputError, InputWarning
     from atmo.exchange.export.gtfs import Feed
@@ -22,11 +22,11 @@ if TYPE_CHECKING:
     from atmo.formats.result_folder import load_results
     from atmo.formats.timetable_csv import load_timetable, save_timetable
     from atmo.runtime.executor import WorkerError
-    from atmo.timetabling.checker import Verdict, check_timetable
+    from atmo.timetabling.checker.verdict import Verdict, check_timetable
     from atmo.timetabling.generator import Generated, generate, generate_suite
-    from atmo.timetabling.model import Instance
+    from atmo.timetabling.model.instance import Instance
+    from atmo.timetabling.model.timetable import Row, Timetable, Values
     from atmo.timetabling.result import Diagnosis, Progress, Result, Solution
-    from atmo.timetabling.timetable import Row, Timetable, Values
     from atmo.tuning.findings import Findings
 
 __version__ = "0.1.0"
@@ -74,11 +74,11 @@ __all__ = [
 ]
 
 _HOMES = {
-    "api": ("save_results", "solve"),
+    "api.timetabling": ("save_results", "solve"),
     "campaign.comparison.publishing": ("Comparison",),
     "campaign.driver": ("CampaignResult",),
-    "campaign_api": ("compare", "run_campaign", "tune"),
-    "dispatch_api": ("dispatch", "save_dispatch"),
+    "api.experiments": ("compare", "run_campaign", "tune"),
+    "api.dispatching": ("dispatch", "save_dispatch"),
     "dispatching.solver": ("DispatchResult",),
     "errors": ("InputError", "InputWarning"),
     "exchange.export.gtfs": ("Feed",),
@@ -89,11 +89,11 @@ _HOMES = {
     "formats.result_folder": ("load_results",),
     "formats.timetable_csv": ("load_timetable", "save_timetable"),
     "runtime.executor": ("WorkerError",),
-    "timetabling.checker": ("Verdict", "check_timetable"),
+    "timetabling.checker.verdict": ("Verdict", "check_timetable"),
     "timetabling.generator": ("Generated", "generate", "generate_suite"),
-    "timetabling.model": ("Instance",),
+    "timetabling.model.instance": ("Instance",),
     "timetabling.result": ("Diagnosis", "Progress", "Result", "Solution"),
-    "timetabling.timetable": ("Row", "Timetable", "Values"),
+    "timetabling.model.timetable": ("Row", "Timetable", "Values"),
     "tuning.findings": ("Findings",),
 }
 

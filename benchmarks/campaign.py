@@ -16,7 +16,7 @@ import psutil
 from atmo.campaign.campaign_file import load_campaign
 from atmo.campaign.driver import Watcher, conduct
 from atmo.campaign.runs import Record
-from atmo.runtime.session import open_crew
+from atmo.runtime.session import open_run_pool
 from benchmarks.quality_tables import print_table
 
 _WORKERS = 2
@@ -43,7 +43,7 @@ def measure(**keys: Any) -> tuple[Meter, Any, float]:
         shared = {"format": "atmo-campaign/1", "objectives": ["ttt", "st"], "configs": ["default"]}
         path.write_text(json.dumps(shared | keys))
         result = conduct(
-            load_campaign(path), Path(folder, "out"), partial(open_crew, _WORKERS), watcher=meter
+            load_campaign(path), Path(folder, "out"), partial(open_run_pool, _WORKERS), watcher=meter
         )
         assert not result.failed, result
         assert not result.tracking_error, result

@@ -5,9 +5,9 @@ from itertools import combinations, pairwise
 from typing import Any, NamedTuple
 
 from atmo.formats.instance_file import parse_instance
-from atmo.timetabling.checker import check_timetable
+from atmo.timetabling.checker.verdict import check_timetable
 from atmo.timetabling.generator import Generated
-from atmo.timetabling.timetable import Row, Timetable
+from atmo.timetabling.model.timetable import Row, Timetable
 
 BRANCHES = {"ML": 25, "S": 35, "SE": 20, "SW": 27}  # stations, as in the paper's Table 3
 LINES = (
@@ -33,15 +33,15 @@ class Link(NamedTuple):
 
 def generate_network(seed: int = 1) -> Generated:
     """Double track with simulated curves and passengers. The terminus and the junction have locks."""
-    dice = random.Random(seed)
+    rng = random.Random(seed)
     main = _stations("ML", BRANCHES["ML"])
     ways = [main, *([main[-1], *_stations(name, size)] for name, size in BRANCHES.items() if name != "ML")]
-    sizes = {name: dice.paretovariate(1.5) for way in ways for name in way} | {main[0]: 12.0, main[-1]: 6.0}
+    sizes = {name: rng.paretovariate(1.5) for way in ways for name in way} | {main[0]: 12.0, main[-1]: 6.0}
     links = {}
     for start, end in (ends for way in ways for ends in pairwise(way)):
-        seconds = dice.randint(100, 260)
+        seconds = rng.randint(100, 260)
         for ends in ((start, end), (end, start)):
-            links[ends] = Link(seconds, seconds * dice.uniform(0.12, 0.3))
+            links[ends] = Link(seconds, seconds * rng.uniform(0.12, 0.3))
     data: Fields = {
         "format": "atmo-instance/1",
         "name": f"Simulated regional network {seed}",
@@ -52,10 +52,10 @@ def generate_network(seed: int = 1) -> Generated:
     rows: list[Row] = []
     for number, (branch, last) in enumerate(LINES):
         route = main + (_stations(branch, last) if branch != "ML" else [])
-        stops = {name for name in route if sizes[name] > 2 or dice.random() < 0.4} | {route[-1]}
+        stops = {name for name in route if sizes[name] > 2 or rng.random() < 0.4} | {route[-1]}
         for name, way in ((f"L{number + 1}-out", route), (f"L{number + 1}-in", route[::-1])):
             data["groups"].append(_group(name, way, stops, sizes, locked={main[0], main[-1]}))
-            rows += _place(data, rows, _journey(name, way, stops, links, dice), 400 * number)
+            rows += _place(data, rows, _journey(name, way, stops, links, rng), 400 * number)
     return Generated(data, parse_instance(data), Timetable(tuple(rows)))
 
 
@@ -90,15 +90,15 @@ def _group(name: str, way: list[str], stops: set[str], sizes: dict[str, float], 
 
 
 def _journey(
-    name: str, way: list[str], stops: set[str], links: dict[tuple[str, str], Link], dice: random.Random
+    name: str, way: list[str], stops: set[str], links: dict[tuple[str, str], Link], rng: random.Random
 ) -> list[Row]:
     """From time 0, with slack spread as unevenly as rounding to a planner's habits leaves it."""
     rows, time, inbound = [], 0, way[0] != "ML-1"
     for before, place in zip([None, *way], way, strict=False):
         if before:
             event = "".join("s" if end in stops else "p" for end in (before, place))
-            time += round((links[before, place].seconds + STOPPING[event]) * dice.uniform(1.01, 1.13))
-        dwell = dice.choice([30, 30, 45, 60]) if place in stops and place not in (way[0], way[-1]) else 0
+            time += round((links[before, place].seconds + STOPPING[event]) * rng.uniform(1.01, 1.13))
+        dwell = rng.choice([30, 30, 45, 60]) if place in stops and place not in (way[0], way[-1]) else 0
         track = str(1 + 2 * inbound + (place in stops))
         rows.append(Row(name, 1, place, time, time + dwell, track, "stop" if place in stops else "pass"))
         time += dwell

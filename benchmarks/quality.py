@@ -17,7 +17,7 @@ from typing import NamedTuple
 import atmo
 from atmo.formats.files import write_text
 from atmo.runtime.session import open_executor, usable_cores
-from atmo.timetabling.timetable import OBJECTIVES
+from atmo.timetabling.model.timetable import OBJECTIVES
 from benchmarks.peer import referee, run_cpsat
 from benchmarks.quality_tables import print_tables
 

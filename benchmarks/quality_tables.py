@@ -9,7 +9,7 @@ from typing import Any
 import moocore
 import numpy as np
 
-from atmo.timetabling.archive import normalised
+from atmo.timetabling.pareto.archive import normalised
 
 Rows = list[dict[str, Any]]
 REFERENCE_POINT = 1.1

@@ -5,8 +5,8 @@ from itertools import pairwise
 
 from hypothesis import strategies as st
 
-from atmo.timetabling.clock_times import format_time
-from atmo.timetabling.timetable import Row, Timetable
+from atmo.timetabling.model.clock_times import format_time
+from atmo.timetabling.model.timetable import Row, Timetable
 
 EVENTS = ("pp", "ps", "sp", "ss")
 STOCKS = ("emu", "loco")

@@ -2,7 +2,7 @@ from pathlib import Path
 
 from atmo.formats.instance_file import load_instance
 from atmo.formats.timetable_csv import load_timetable
-from atmo.timetabling.checker import check_timetable
+from atmo.timetabling.checker.verdict import check_timetable
 
 EXAMPLES = Path(__file__).resolve().parents[1] / "examples"
 

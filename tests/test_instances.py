@@ -6,7 +6,7 @@ from hypothesis import given
 
 from atmo.formats.field_errors import keys_of
 from atmo.formats.instance_file import parse_instance
-from atmo.timetabling import model
+from atmo.timetabling.model import instance as model
 from tests.instances import random_case, small_instances, with_energy
 
 

@@ -12,15 +12,15 @@ from pathlib import Path
 from atmo.campaign.backlog import Backlog, find_backlog
 from atmo.campaign.campaign_file import Campaign
 from atmo.campaign.mirror import Mirror, parent_entry
+from atmo.campaign.parquet import write_tables
 from atmo.campaign.runner import Runner
 from atmo.campaign.runs import Record
 from atmo.campaign.scoring import Plan
 from atmo.campaign.store import JOURNAL, Store, drive
-from atmo.campaign.tables import write_tables
 from atmo.errors import InputError
 from atmo.formats.files import FilePath
-from atmo.runtime.crew import Crew
 from atmo.runtime.interrupts import held_signals
+from atmo.runtime.run_pool import RunPool
 
 _SHORTEST_PAUSE = 60.0  # seconds between two writings of the tables
 _PAUSE_FACTOR = 200  # so that writing them never takes over half a per cent of the time
@@ -65,7 +65,7 @@ def expected_seconds(campaign: Campaign, runs: int, cores: int) -> float | None:
 def conduct(
     campaign: Campaign,
     folder: FilePath,
-    open_crew: Callable[[], AbstractContextManager[Crew]],
+    open_run_pool: Callable[[], AbstractContextManager[RunPool]],
     *,
     tracking: bool = True,
     retry_failed: bool = False,
@@ -82,8 +82,8 @@ def conduct(
         try:
             with contextlib.suppress(KeyboardInterrupt):
                 if backlog.keys:
-                    with open_crew() as crew:
-                        sitting.run(crew)
+                    with open_run_pool() as run_pool:
+                        sitting.run(run_pool)
             watcher.wrapping_up()
             with held_signals():
                 write_tables(store, backlog.plan)
@@ -102,17 +102,17 @@ class _Sitting:
         self._mirror, self._watcher = mirror, watcher
         self._ended: Counter[str] = Counter()
 
-    def run(self, crew: Crew) -> None:
+    def run(self, run_pool: RunPool) -> None:
         campaign = self._campaign
-        if campaign.workers > crew.cores():
+        if campaign.workers > run_pool.cores():
             raise InputError(
-                f"each run is to have {campaign.workers} workers, but there are only {crew.cores()}."
+                f"each run is to have {campaign.workers} workers, but there are only {run_pool.cores()}."
             )
         if self._mirror:
             self._mirror.wait_ready()
         specs = (spec for spec in campaign.runs() if spec.key in self._backlog.keys)
         write_at = time.monotonic() + _SHORTEST_PAUSE
-        for spec, record in Runner(self._store, crew, campaign.timeout).run(specs):
+        for spec, record in Runner(self._store, run_pool, campaign.timeout).run(specs):
             self._ended[record.status] += 1
             self._watcher.ended(record)
             if self._mirror:

@@ -10,9 +10,9 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 
+from atmo.campaign.parquet import front_rows
 from atmo.campaign.scoring import Plan, Scored, Standing
 from atmo.campaign.store import Store
-from atmo.campaign.tables import front_rows
 from atmo.campaign.tracking import Entry, Tracker, TrackingError, prepare_environment
 from atmo.errors import InputError
 

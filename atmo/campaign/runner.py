@@ -1,4 +1,4 @@
-"""Keep a crew busy with runs, try again what fails, and store each run as it ends."""
+"""Keep a run pool busy with runs, try again what fails, and store each run as it ends."""
 
 import time
 from collections.abc import Iterable, Iterator
@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 from atmo.campaign.runs import Record, RunSpec, perform
 from atmo.campaign.store import Store
-from atmo.runtime.crew import Crew
 from atmo.runtime.executor import Handle, WorkerError, WorkerLostError
 from atmo.runtime.interrupts import held_signals
+from atmo.runtime.run_pool import RunPool
 
 ATTEMPTS_AFTER_ERRORS, ATTEMPTS_AFTER_LOSSES = 2, 4
 _START_UP_SECONDS = 900  # to compile on a busy node
@@ -26,8 +26,8 @@ class _Attempt(NamedTuple):
 class Runner:
     """`timeout` is the most seconds that one attempt may take, compiling included."""
 
-    def __init__(self, store: Store, crew: Crew, timeout: float | None = None) -> None:
-        self._store, self._crew, self._timeout = store, crew, timeout
+    def __init__(self, store: Store, run_pool: RunPool, timeout: float | None = None) -> None:
+        self._store, self._run_pool, self._timeout = store, run_pool, timeout
         self._attempts: dict[int, _Attempt] = {}
 
     @property
@@ -37,14 +37,14 @@ class Runner:
 
     def has_room(self, workers: int = 1) -> bool:
         used = sum(attempt.spec.workers for attempt in self._attempts.values())
-        return not used or used + workers <= self._crew.cores()
+        return not used or used + workers <= self._run_pool.cores()
 
     def submit(self, spec: RunSpec) -> None:
         self._start(spec, 1)
 
     def collect(self) -> tuple[RunSpec, Record] | None:
         """A run that has ended and is stored, as done or as failed for good; or None after a short wait."""
-        if (task := self._crew.finished(_POLL_SECONDS)) is None:
+        if (task := self._run_pool.finished(_POLL_SECONDS)) is None:
             return None
         with held_signals():
             _, spec, number = self._attempts.pop(id(task))
@@ -76,5 +76,5 @@ class Runner:
     def _start(self, spec: RunSpec, number: int) -> None:
         seconds = spec.budget.seconds
         limit = self._timeout or (2 * seconds + _START_UP_SECONDS if seconds else _UNTIMED_SECONDS)
-        task = self._crew.start(perform, spec, cores=spec.workers, seconds=limit)
+        task = self._run_pool.start(perform, spec, cores=spec.workers, seconds=limit)
         self._attempts[id(task)] = _Attempt(task, spec, number)

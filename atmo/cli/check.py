@@ -11,8 +11,8 @@ from atmo.cli.messages import say
 from atmo.errors import counted
 
 if TYPE_CHECKING:
-    from atmo.timetabling.checker import Verdict
-    from atmo.timetabling.model import Instance
+    from atmo.timetabling.checker.verdict import Verdict
+    from atmo.timetabling.model.instance import Instance
 
 _FAILS = 1
 
@@ -51,7 +51,7 @@ def check(
 
 def _check_timetabling(loaded: "Instance", instance: Path, timetable: Path | None) -> None:
     from atmo.formats.timetable_csv import load_timetable
-    from atmo.timetabling.checker import check_timetable
+    from atmo.timetabling.checker.verdict import check_timetable
 
     if timetable is None:
         say(f"{instance} is valid: {_size(loaded)}. Every train can keep its windows if it runs alone.")

@@ -6,7 +6,7 @@ from atmo.errors import InputError, shown
 
 
 def clock_option(option: str, text: str | None) -> int | None:
-    from atmo.timetabling.clock_times import parse_time
+    from atmo.timetabling.model.clock_times import parse_time
 
     if text is None:
         return None

@@ -90,7 +90,7 @@ def import_(
 
 def _explain(imported: "Imported", timetable: Path, assumptions: Path) -> None:
     from atmo.exchange.inference.lines import DOUBTFUL
-    from atmo.timetabling.checker import check_timetable
+    from atmo.timetabling.checker.verdict import check_timetable
 
     for assumption in imported.assumptions:
         if not assumption.station:

@@ -46,7 +46,7 @@ def run(
     from atmo.campaign.campaign_file import load_campaign
     from atmo.campaign.driver import conduct
     from atmo.cli.campaign_progress import CampaignProgress
-    from atmo.runtime.session import open_crew
+    from atmo.runtime.session import open_run_pool
 
     if out is None and not dry_run:
         raise InputError("name the folder for the results with --out DIR.")
@@ -57,9 +57,9 @@ def run(
             if dry_run or out is None:
                 return _preview(loaded, out, workers, address, retry_failed)
             with CampaignProgress(loaded) as progress:
-                crew = partial(open_crew, workers, address)
+                run_pool = partial(open_run_pool, workers, address)
                 result = conduct(
-                    loaded, out, crew, tracking=not no_mlflow, retry_failed=retry_failed, watcher=progress
+                    loaded, out, run_pool, tracking=not no_mlflow, retry_failed=retry_failed, watcher=progress
                 )
         except KeyboardInterrupt:
             say("Stopped. The same command resumes.", error=True)

@@ -134,7 +134,7 @@ class _Ending(NamedTuple):
 
 
 def _plan(document: "Document", budget: Budget, options: dict[str, Any]) -> _Ending:
-    from atmo import api
+    from atmo.api import timetabling as api
     from atmo.cli.progress import show_progress
     from atmo.cli.summary import print_summary
     from atmo.formats.instance_file import read_instance
@@ -153,8 +153,8 @@ def _plan(document: "Document", budget: Budget, options: dict[str, Any]) -> _End
 def _dispatch(
     document: "Document", budget: Budget, options: dict[str, Any], out: Path, overwrite: bool
 ) -> _Ending:
+    from atmo.api.dispatching import dispatch, save_dispatch
     from atmo.cli.dispatch_messages import print_summary, show_progress, why_unsolved
-    from atmo.dispatch_api import dispatch, save_dispatch
     from atmo.formats.dispatch_results import check_folder
 
     check_folder(out, overwrite=overwrite)

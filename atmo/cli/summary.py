@@ -11,10 +11,10 @@ from rich.text import Text
 from atmo.cli.messages import say
 from atmo.errors import counted
 from atmo.formats.results import REPORT
-from atmo.timetabling.checker import check_timetable
-from atmo.timetabling.clock_times import format_time
+from atmo.timetabling.analysis.savings import Move, Saving, free_saver, savings_of
+from atmo.timetabling.checker.verdict import check_timetable
+from atmo.timetabling.model.clock_times import format_time
 from atmo.timetabling.result import Diagnosis, Result, Solution, Widening
-from atmo.timetabling.savings import Move, Saving, free_saver, savings_of
 
 _MOST_ROWS = 20
 _MOST_CLASHES = 10

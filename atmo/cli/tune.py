@@ -44,7 +44,7 @@ def tune(
         try:
             with held_signals():  # an import that is cut short can end in any error
                 from atmo.cli.tuning_progress import TuningProgress, announce, summarise
-                from atmo.runtime.session import checked_workers, open_crew
+                from atmo.runtime.session import checked_workers, open_run_pool
                 from atmo.tuning.driver import conduct
                 from atmo.tuning.scenario import load_scenario
 
@@ -52,9 +52,9 @@ def tune(
             announce(loaded, cores)
             if dry_run or out is None:
                 return say("Every input is valid. Nothing was run.")
-            crew = partial(open_crew, workers, address)
+            run_pool = partial(open_run_pool, workers, address)
             findings, trouble = conduct(
-                loaded, out, crew, tracking=not no_mlflow, watcher=TuningProgress(loaded)
+                loaded, out, run_pool, tracking=not no_mlflow, watcher=TuningProgress(loaded)
             )
         except KeyboardInterrupt:
             say("Stopped. The same command resumes.", error=True)

@@ -9,7 +9,7 @@ import numpy as np
 
 from atmo.dispatching.alone import earliest_starts, latest_starts
 from atmo.dispatching.model import NEVER, Event, Operation, Problem, Solution
-from atmo.records import Array, Records, blank_records, record_type
+from atmo.kernels.records import Array, Records, blank_records, record_type
 
 TRAIN = record_type("entry exit")
 # `earliest` and `latest` bound the start of a train that runs alone, and so include the file's bounds.

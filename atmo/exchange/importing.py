@@ -25,8 +25,8 @@ from atmo.exchange.tables.reading import read_tables
 from atmo.formats.files import FilePath, write_text
 from atmo.formats.instance_file import parse_instance, save_instance
 from atmo.formats.timetable_csv import save_timetable
-from atmo.timetabling.model import Instance
-from atmo.timetabling.timetable import Timetable
+from atmo.timetabling.model.instance import Instance
+from atmo.timetabling.model.timetable import Timetable
 
 USUAL_WINDOW, USUAL_INTERVAL, MOST_MINUTES = 10, 30, 24 * 60
 INSTANCE_SUFFIXES = (".yaml", ".yml", ".json")

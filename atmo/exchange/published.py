@@ -9,8 +9,8 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple, TypeVar
 
 from atmo.errors import InputError, counted, shown, suggestion
-from atmo.timetabling.clock_times import format_time
-from atmo.timetabling.model import LATEST_TIME, MOST_TRAINS, MOST_VISITS
+from atmo.timetabling.model.clock_times import format_time
+from atmo.timetabling.model.instance import LATEST_TIME, MOST_TRAINS, MOST_VISITS
 
 Key = TypeVar("Key")
 

@@ -10,7 +10,7 @@ from atmo.formats.files import FilePath, read_text
 from atmo.formats.json_text import parse_json
 from atmo.formats.syntax import MOST_VALUES, TOO_MANY_VALUES, TextError
 from atmo.formats.yaml_text import parse_yaml
-from atmo.timetabling.validation import KeyPath
+from atmo.timetabling.model.validation import KeyPath
 
 _LOOKS_LIKE_JSON = re.compile(r'\s*\{\s*"')
 

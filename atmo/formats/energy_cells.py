@@ -7,7 +7,7 @@ from typing import TypeVar
 from atmo.errors import MOST_REPORTED, InputError, refuse_any, shown, suggestion
 from atmo.formats.tables import Record, Table
 from atmo.formats.timetable_cells import Ids, read_time
-from atmo.timetabling.model import LATEST_TIME
+from atmo.timetabling.model.instance import LATEST_TIME
 
 T = TypeVar("T")
 

@@ -7,8 +7,8 @@ from atmo.errors import InputError
 from atmo.formats.energy_cells import Known, bounded, read_rows
 from atmo.formats.files import FilePath
 from atmo.formats.tables import Columns, Record, load_table
-from atmo.timetabling.model import Demand, Group, Instance
-from atmo.timetabling.passengers import Stops, why_no_ride
+from atmo.timetabling.model.instance import Demand, Group, Instance
+from atmo.timetabling.model.passengers import Stops, why_no_ride
 
 _COLUMNS = Columns(
     ("origin", "destination", "passengers"),

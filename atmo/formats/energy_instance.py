@@ -13,7 +13,7 @@ from atmo.formats.documents import load_document
 from atmo.formats.files import FilePath
 from atmo.formats.instance_file import parse_instance, read_instance, save_instance
 from atmo.timetabling.energy.coverage import merged
-from atmo.timetabling.model import Curve, Demand
+from atmo.timetabling.model.instance import Curve, Demand
 
 Data = dict[str, Any]
 

@@ -17,7 +17,7 @@ from atmo.formats.files import FilePath
 from atmo.formats.tables import Columns, Record, load_table
 from atmo.timetabling.energy.estimation import Line
 from atmo.timetabling.energy.physics import Profile
-from atmo.timetabling.model import Instance
+from atmo.timetabling.model.instance import Instance
 
 _COLUMNS = Columns(
     ("km",),

@@ -8,7 +8,7 @@ from atmo.formats.files import FilePath
 from atmo.formats.tables import Columns, Record, load_table
 from atmo.timetabling.energy.coverage import Subject
 from atmo.timetabling.energy.learning import Measurement
-from atmo.timetabling.model import EVENTS, Event, Instance, Section
+from atmo.timetabling.model.instance import EVENTS, Event, Instance, Section
 
 _COLUMNS = Columns(
     ("section", "stock", "run_time", "energy"),

@@ -6,7 +6,7 @@ from atmo.formats.energy_cells import Known, bounded, read_rows
 from atmo.formats.files import FilePath
 from atmo.formats.tables import Columns, Record, load_table
 from atmo.timetabling.energy.physics import Stock
-from atmo.timetabling.model import Instance
+from atmo.timetabling.model.instance import Instance
 
 KMH = 1 / 3.6
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from pydantic import BaseModel
 
 from atmo.errors import MOST_REPORTED, nearest, shown, suggestion
-from atmo.timetabling.validation import KeyPath
+from atmo.timetabling.model.validation import KeyPath
 
 if TYPE_CHECKING:
     from pydantic_core import ErrorDetails

@@ -8,7 +8,7 @@ from pydantic import BaseModel, ValidationError
 from atmo.errors import shown
 from atmo.formats.documents import Document
 from atmo.formats.field_errors import explain, keys_of, root_causes
-from atmo.timetabling.model import (
+from atmo.timetabling.model.instance import (
     Call,
     Curve,
     Demand,
@@ -20,7 +20,7 @@ from atmo.timetabling.model import (
     Section,
     Track,
 )
-from atmo.timetabling.validation import Flaw, KeyPath
+from atmo.timetabling.model.validation import Flaw, KeyPath
 
 if TYPE_CHECKING:
     from pydantic_core import ErrorDetails

@@ -14,8 +14,8 @@ from atmo.errors import MOST_REPORTED, InputError, InputWarning, refuse_any, sho
 from atmo.formats.documents import Document, load_document
 from atmo.formats.files import FilePath, write_text
 from atmo.formats.instance_errors import field_flaws, message
-from atmo.timetabling.model import Instance
-from atmo.timetabling.validation import find_doubts, find_flaws
+from atmo.timetabling.model.instance import Instance
+from atmo.timetabling.model.validation import find_doubts, find_flaws
 
 FORMAT = "atmo-instance/1"
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from pydantic.json_schema import GenerateJsonSchema
 
-from atmo.timetabling.model import Instance
+from atmo.timetabling.model.instance import Instance
 
 
 class _WithoutFieldTitles(GenerateJsonSchema):

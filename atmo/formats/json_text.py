@@ -7,7 +7,7 @@ from functools import cache
 from typing import Any
 
 from atmo.formats.syntax import DEEPEST_NESTING, TOO_DEEP, TextError, repeated_key
-from atmo.timetabling.validation import KeyPath
+from atmo.timetabling.model.validation import KeyPath
 
 _TOKEN = re.compile(r'("(?:[^"\\]++|\\.)*+")(\s*+:)?|[][{}]')  # a string or a key, or a bracket
 _FILLER = re.compile(r"[\s,:]*")

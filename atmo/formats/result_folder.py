@@ -12,9 +12,9 @@ from atmo.formats.instance_file import load_instance
 from atmo.formats.results import INSTANCE, RUN, START, TIMETABLES
 from atmo.formats.run_file import RUN_FORMAT
 from atmo.formats.timetable_csv import load_timetable
-from atmo.timetabling.model import Instance
+from atmo.timetabling.model.instance import Instance
+from atmo.timetabling.model.timetable import Values
 from atmo.timetabling.result import Diagnosis, Result, Solution
-from atmo.timetabling.timetable import Values
 
 
 class _Record(BaseModel):

@@ -7,9 +7,9 @@ import json
 from typing import Any
 
 from atmo.runtime.machine import versions
-from atmo.timetabling.passengers import has_passengers
+from atmo.timetabling.model.passengers import has_passengers
+from atmo.timetabling.model.timetable import OBJECTIVES, Values
 from atmo.timetabling.result import Diagnosis, Result, Solution
-from atmo.timetabling.timetable import OBJECTIVES, Values
 
 RUN_FORMAT = "atmo-run/1"
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from datetime import timedelta
 from typing import Any, NamedTuple
 
-from atmo.timetabling.clock_times import format_time
+from atmo.timetabling.model.clock_times import format_time
 
 Cell = str | int | float | timedelta | None  # a timedelta shows as [hh]:mm:ss, so 25:10 keeps its day
 

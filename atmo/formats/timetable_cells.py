@@ -7,9 +7,9 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 
 from atmo.errors import shown
-from atmo.timetabling.clock_times import DAY, parse_time
-from atmo.timetabling.model import LATEST_TIME
-from atmo.timetabling.routes import Mode
+from atmo.timetabling.model.clock_times import DAY, parse_time
+from atmo.timetabling.model.instance import LATEST_TIME
+from atmo.timetabling.model.routes import Mode
 
 _CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "mac_roman", "cp850", "cp437")
 _UNKNOWN_BYTE = re.compile("[\udc80-\udcff]")

@@ -11,9 +11,9 @@ from atmo.errors import InputError, refuse_any
 from atmo.formats.files import FilePath, read_text, write_text
 from atmo.formats.table_text import read_table
 from atmo.formats.timetable_cells import Ids, read_mode, read_time, read_train
-from atmo.timetabling.clock_times import format_time
-from atmo.timetabling.model import MOST_VISITS, Group, Instance
-from atmo.timetabling.timetable import Row, Timetable
+from atmo.timetabling.model.clock_times import format_time
+from atmo.timetabling.model.instance import MOST_VISITS, Group, Instance
+from atmo.timetabling.model.timetable import Row, Timetable
 
 
 def load_timetable(path: FilePath, instance: Instance) -> Timetable:

@@ -10,8 +10,8 @@ from typing import Any
 from atmo.errors import InputError, shown, suggestion
 from atmo.formats.documents import Document, load_document
 from atmo.formats.instance_file import parse_instance
-from atmo.timetabling.changes import Fields, add_track, chosen, double_track
-from atmo.timetabling.model import Instance
+from atmo.timetabling.model.changes import Fields, add_track, chosen, double_track
+from atmo.timetabling.model.instance import Instance
 
 FORMAT = "atmo-variants/1"
 MOST_VARIANTS, MOST_CHANGES = 1000, 1000

@@ -10,7 +10,7 @@ from typing import Any
 from atmo.errors import InputError
 from atmo.formats.archives import open_zip
 from atmo.formats.files import FilePath
-from atmo.timetabling.clock_times import DAY, format_time
+from atmo.timetabling.model.clock_times import DAY, format_time
 
 LARGEST_WORKBOOK = 300_000_000  # bytes, unpacked
 MOST_ROWS = 1_048_576  # of a sheet, as in Excel

@@ -19,7 +19,7 @@ from atmo.formats.syntax import (
     TextError,
     repeated_key,
 )
-from atmo.timetabling.validation import KeyPath
+from atmo.timetabling.model.validation import KeyPath
 
 MOST_ALIASED_VALUES = 1_000_000
 

@@ -12,18 +12,18 @@ from atmo.formats.instance_file import FORMAT, read_instance
 from atmo.formats.timetable_csv import load_timetable, timetable_text
 from atmo.runtime.executor import Executor, WorkerError
 from atmo.runtime.interrupts import held_signals
+from atmo.timetabling.analysis.savings import free_saver
 from atmo.timetabling.energy.needs import vet_run
 from atmo.timetabling.energy.parameters import EnergyParameters
 from atmo.timetabling.energy.spread import spread
-from atmo.timetabling.model import Instance
+from atmo.timetabling.model.instance import Instance
+from atmo.timetabling.model.timetable import MAXIMISED, Timetable, Values
 from atmo.timetabling.objectives import choose_objectives
 from atmo.timetabling.parameters import Parameters
 from atmo.timetabling.result import Progress, Result
-from atmo.timetabling.savings import free_saver
-from atmo.timetabling.timetable import MAXIMISED, Timetable, Values
 
 CATALOGUE = Catalogue("", {"colonies": Parameters, "eett": EnergyParameters})
-_MODULES = {"colonies": "atmo.timetabling.solver", "eett": "atmo.timetabling.energy.solver"}
+_MODULES = {"colonies": "atmo.timetabling.search.solver", "eett": "atmo.timetabling.energy.solver"}
 _UNITS = {"ttt": "s", "ec": "kWh", "st": "s", "ntr": "trains", "ptt": "passenger s"}
 
 
@@ -91,7 +91,7 @@ class Timetabling:
 
 def _thinned(front: Sequence[Values], result: Result) -> Sequence[Values]:
     """No more than the run could have handed over, so that the trace compares with its last front."""
-    from atmo.timetabling.archive import costs, thin
+    from atmo.timetabling.pareto.archive import costs, thin
 
     size = result.parameters["front_size"]
     return front if len(front) <= size else [front[at] for at in thin(costs(front, result.objectives), size)]

@@ -10,10 +10,10 @@ from atmo.report.looks import LINE_COLOURS, category_colours, track_bands
 from atmo.report.packing import Packing
 from atmo.report.savings import savings_against_start
 from atmo.report.variant import Variant, differences
-from atmo.timetabling.checker import Checker, Conflict, Verdict
-from atmo.timetabling.model import Instance
+from atmo.timetabling.checker.verdict import Checker, Conflict, Verdict
+from atmo.timetabling.model.instance import Instance
+from atmo.timetabling.model.timetable import Timetable
 from atmo.timetabling.result import Result
-from atmo.timetabling.timetable import Timetable
 
 BUFFER_REACH = 120  # seconds above the smallest buffer, within which a buffer counts as tight
 MOST_BUFFERS, MOST_FAULTS, MOST_CONFLICTS = 50, 500, 2000  # listed for a timetable

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
 
-from atmo.timetabling.model import Instance, Location, Section
+from atmo.timetabling.model.instance import Instance, Location, Section
 
 Link = frozenset[str]  # two neighbouring locations
 Way = tuple[str, ...]  # visits no location twice

@@ -8,9 +8,9 @@ import numpy as np
 from atmo.report import markup
 from atmo.report.assembly import assemble_page
 from atmo.report.charts import chart_style, looks, panels, rendered
-from atmo.timetabling.curves import Shape
 from atmo.timetabling.energy.coverage import Shortfall
 from atmo.timetabling.energy.learning import Fit
+from atmo.timetabling.model.curves import Shape
 
 _PLOTS_A_PICTURE, _MOST_DOTS, _MOST_ROWS_NAMED, _LONGEST_TITLE = 6, 2000, 20, 48
 _LOOKS = looks(["kept", "dropped"])

@@ -6,9 +6,9 @@ from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from atmo.report.corridors import Corridor
-from atmo.timetabling.conflicts import Train
-from atmo.timetabling.model import Group, Instance
-from atmo.timetabling.timetable import Row, Timetable
+from atmo.timetabling.checker.conflicts import Train
+from atmo.timetabling.model.instance import Group, Instance
+from atmo.timetabling.model.timetable import Row, Timetable
 
 UNKNOWN_CATEGORY = "not in the instance"
 

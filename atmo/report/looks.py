@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from atmo.report.corridors import Corridor
 from atmo.report.journeys import UNKNOWN_CATEGORY, category_of
-from atmo.timetabling.model import Instance
+from atmo.timetabling.model.instance import Instance
 
 # Told apart with the common kinds of colour blindness too. Red is kept for conflicts.
 LINE_COLOURS = ("#0072b2", "#c77700", "#009e73", "#882e72", "#3d3d3d", "#3fa7dc", "#cc79a7", "#8a8a1f")

@@ -3,10 +3,10 @@
 from typing import Any
 
 from atmo.report.journeys import Journey
-from atmo.timetabling.alone import freedom_alone
-from atmo.timetabling.lone_run import quickest_durations
-from atmo.timetabling.model import Instance
-from atmo.timetabling.routes import Route, resolve_routes
+from atmo.timetabling.model.instance import Instance
+from atmo.timetabling.model.lone_run import quickest_durations
+from atmo.timetabling.model.routes import Route, resolve_routes
+from atmo.timetabling.model.windows import freedom_alone
 
 
 class Packing:

@@ -5,9 +5,9 @@ from dataclasses import replace
 from typing import Any
 
 from atmo.report.variant import Variant
-from atmo.timetabling.checker import Verdict
+from atmo.timetabling.analysis.savings import Saving, free_saver, savings_of, time_measure
+from atmo.timetabling.checker.verdict import Verdict
 from atmo.timetabling.result import Solution
-from atmo.timetabling.savings import Saving, free_saver, savings_of, time_measure
 
 
 def savings_against_start(

@@ -9,9 +9,9 @@ from atmo.report.corridors import Corridor, location_name
 from atmo.report.journeys import Journey, Passage, passages_on
 from atmo.report.line_names import Point, place_names
 from atmo.report.looks import LINE_COLOURS, category_colours, track_bands
-from atmo.timetabling.checker import Conflict
-from atmo.timetabling.clock_times import DAY, format_time
-from atmo.timetabling.model import Instance
+from atmo.timetabling.checker.verdict import Conflict
+from atmo.timetabling.model.clock_times import DAY, format_time
+from atmo.timetabling.model.instance import Instance
 
 _INK, _QUIET, _ALARM = "#1f2933", "#5c6773", "#d01124"
 _PENS: dict[str, dict[str, Any]] = {"fixed": {"linewidth": 2}, "optional": {"linestyle": (0, (4, 2))}}

@@ -7,9 +7,9 @@ from typing import TypeVar
 from pydantic import BaseModel
 
 from atmo.report.corridors import location_name
-from atmo.timetabling.model import Group, Instance, Location, Section
+from atmo.timetabling.model.instance import Group, Instance, Location, Section
+from atmo.timetabling.model.timetable import Timetable
 from atmo.timetabling.result import Result
-from atmo.timetabling.timetable import Timetable
 
 Part = TypeVar("Part", Location, Section, Group)
 

@@ -11,7 +11,7 @@ import psutil
 _DYING_SECONDS = 5.0
 
 
-class Brood:
+class ChildProcesses:
     """Each child leads a session of its own, by which its descendants are found even after it has died."""
 
     def __init__(self) -> None:

@@ -12,18 +12,18 @@ import ray
 from ray.exceptions import RayError, RayTaskError
 
 from atmo.runtime.executor import Actor, Handle, Value, WorkerLostError, failure
-from atmo.runtime.parcels import Parcel, Shelf, pack, unpack
+from atmo.runtime.payloads import Payload, ValueCache, pack, unpack
 
 _HOLD_SECONDS = 0.05  # that a warmed worker stays busy, so that the next warming task goes to another
 _PATIENCE_SECONDS = 10.0  # for one more worker to turn up: others may be using the cluster
 # Ray gives an actor any idle worker with the same environment. With this one it starts a new process.
 _OWN_PROCESS = {"runtime_env": {"env_vars": {"ATMO_ACTOR": "1"}}}
 
-_shelf = Shelf()
+_cache = ValueCache()
 _last_warm_up: list[str] = []
 
 
-def _run(job: Parcel) -> Parcel:
+def _run(job: Payload) -> Payload:
     function, arguments = unpack(job)
     return pack(function(*arguments))
 
@@ -39,7 +39,7 @@ def _warm_once(name: str, function: Callable[..., object], arguments: tuple[Any,
 class _Host:
     """Holds an actor's object, and keeps a failure to build it for the calls that follow."""
 
-    def __init__(self, job: Parcel) -> None:
+    def __init__(self, job: Payload) -> None:
         self._error: Exception | None = None
         try:
             factory, arguments = unpack(job)
@@ -50,7 +50,7 @@ class _Host:
     def ready(self) -> None:
         """Returns once the object is built."""
 
-    def call(self, method: str, arguments: Parcel) -> Parcel:
+    def call(self, method: str, arguments: Payload) -> Payload:
         if self._error is not None:
             raise self._error
         return pack(getattr(self._target, method)(*unpack(arguments)))
@@ -73,9 +73,9 @@ def _as_worker_error() -> Iterator[None]:
         raise WorkerLostError(f"a worker was lost ({type(error).__name__}): {reason}") from error
 
 
-def fetch(reference: Any) -> Parcel:
+def fetch(reference: Any) -> Payload:
     with _as_worker_error():
-        return cast(Parcel, ray.get(reference))
+        return cast(Payload, ray.get(reference))
 
 
 @dataclass(frozen=True)
@@ -83,7 +83,7 @@ class _Shared:
     reference: Any
 
     def get(self) -> Any:
-        return _shelf.get(self.reference.binary(), lambda: fetch(self.reference))
+        return _cache.get(self.reference.binary(), lambda: fetch(self.reference))
 
 
 @dataclass(frozen=True)
@@ -123,7 +123,7 @@ class RayExecutor:
     def map(self, function: Callable[..., Value], arguments: Sequence[tuple[Any, ...]]) -> list[Value]:
         with _as_worker_error():
             parcels = ray.get([_remote_run.remote(pack((function, each))) for each in arguments])
-        return [unpack(parcel) for parcel in parcels]
+        return [unpack(payload) for payload in parcels]
 
     def warm_up(self, function: Callable[..., object], *arguments: Any) -> None:
         # Ray cannot address a task to a worker: send rounds of tasks until each lands on another one.

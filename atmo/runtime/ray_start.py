@@ -26,7 +26,7 @@ from atmo.errors import InputError
 from atmo.runtime.cache import CACHE_VARIABLE, cache_folder
 from atmo.runtime.executor import WorkerError
 from atmo.runtime.interrupts import held_signals
-from atmo.runtime.processes import Brood
+from atmo.runtime.processes import ChildProcesses
 
 # The API server asks cloud metadata addresses where it runs, even with the dashboard and usage statistics
 # off. The other two serve autoscaling and log forwarding, and only slow the start.
@@ -55,7 +55,7 @@ _HTTP2_SETTINGS = b"\x04"  # the type of the frame that answers it
 @contextlib.contextmanager
 def local_ray(cores: int) -> Iterator[None]:
     """Run a private Ray for the length of the block, and leave no process or file of it behind."""
-    folder, processes = _short_temporary_folder(), Brood()
+    folder, processes = _short_temporary_folder(), ChildProcesses()
     try:
         with held_signals():
             _start(cores, folder, processes)
@@ -125,7 +125,7 @@ def _guarded(variables: dict[str, str], *, on_loopback: bool) -> Iterator[None]:
 
 
 @contextlib.contextmanager
-def starting_on_loopback(processes: Brood) -> Iterator[None]:
+def starting_on_loopback(processes: ChildProcesses) -> Iterator[None]:
     """The nodes that Ray starts in this block contact nothing but loopback, and belong to `processes`."""
     variables = {
         **_LOCAL_SETTINGS,
@@ -144,7 +144,7 @@ def starting_on_loopback(processes: Brood) -> Iterator[None]:
         yield
 
 
-def _start(cores: int, folder: str, processes: Brood) -> None:
+def _start(cores: int, folder: str, processes: ChildProcesses) -> None:
     with starting_on_loopback(processes):
         try:
             ray.init(
@@ -170,7 +170,7 @@ def _importing_like_this_process() -> JobConfig:
     return JobConfig(_client_job=True, _py_driver_sys_path=paths)
 
 
-def _stop(folder: str, processes: Brood) -> None:
+def _stop(folder: str, processes: ChildProcesses) -> None:
     try:
         # Ray would ask each process to terminate, and wait in vain: they were started deaf to that.
         with mock.patch.object(node.Node, "kill_all_processes"):

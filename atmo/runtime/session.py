@@ -7,9 +7,9 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from atmo.errors import InputError
-from atmo.runtime.crew import Crew
 from atmo.runtime.executor import Executor, InProcessExecutor, Value
 from atmo.runtime.interrupts import held_signals
+from atmo.runtime.run_pool import RunPool
 
 _CONTAINER_QUOTA = Path("/sys/fs/cgroup/cpu.max")
 _MOST_WORKERS_A_CORE = 8
@@ -56,14 +56,14 @@ def on_executor(search: Callable[[Executor], Value], workers: int | None, addres
 
 
 @contextlib.contextmanager
-def open_crew(workers: int | None = None, address: str | None = None) -> Iterator[Crew]:
+def open_run_pool(workers: int | None = None, address: str | None = None) -> Iterator[RunPool]:
     """As `open_executor`, for whole runs. One worker is on Ray too, so that no run can end this process."""
     workers = checked_workers(workers, address)
     with _open_ray(workers, address):
-        from atmo.runtime.ray_crew import RayCrew
+        from atmo.runtime.ray_run_pool import RayRunPool
 
-        with contextlib.closing(RayCrew(workers)) as crew:
-            yield crew
+        with contextlib.closing(RayRunPool(workers)) as run_pool:
+            yield run_pool
 
 
 def _connected() -> bool:

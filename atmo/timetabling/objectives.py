@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 from atmo.errors import InputError, suggestion
-from atmo.timetabling.model import Instance
-from atmo.timetabling.passengers import has_passengers
-from atmo.timetabling.timetable import ALL_OBJECTIVES
+from atmo.timetabling.model.instance import Instance
+from atmo.timetabling.model.passengers import has_passengers
+from atmo.timetabling.model.timetable import ALL_OBJECTIVES
 
 
 def choose_objectives(instance: Instance, names: Sequence[str] | None) -> tuple[str, ...]:

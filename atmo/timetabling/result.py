@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
-from atmo.timetabling.model import Instance
-from atmo.timetabling.timetable import Timetable, Values
+from atmo.timetabling.model.instance import Instance
+from atmo.timetabling.model.timetable import Timetable, Values
 
 
 @dataclass(frozen=True)

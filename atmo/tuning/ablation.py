@@ -83,24 +83,24 @@ def _moved(space: Space, values: Values, winner: Values, name: str) -> Values | 
 
 def _measured(tuner: Tuner, path: list[Values], runs: int) -> tuple[dict[int, float], int]:
     """The mean cost of the ends and of as many first steps as the runs allow, and the number of blocks."""
-    ledger, last = tuner.ledger, len(path) - 1
+    history, last = tuner.history, len(path) - 1
     if not last or runs < _LEAST_BLOCKS:
         return {}, 0
     places = [*range(min(last, max(1, runs // _BLOCKS_BEFORE_MORE_STEPS))), last]
-    members = [ledger.enter(path[place]) for place in places]
+    members = [history.enter(path[place]) for place in places]
     blocks: list[int] = []
     pairs: list[tuple[int, int]] = []
     # The newest blocks had the least say in choosing the winner, so they flatter it least.
-    for block in sorted(ledger.by_candidate[members[-1]], reverse=True):
-        missing = [(one, block) for one in members if block not in ledger.by_candidate[one]]
+    for block in sorted(history.by_candidate[members[-1]], reverse=True):
+        missing = [(one, block) for one in members if block not in history.by_candidate[one]]
         if len(pairs) + len(missing) <= runs:
             blocks.append(block)
             pairs += missing
     if pairs:
-        ledger.run(pairs)
-    blocks = [block for block in blocks if min(ledger.by_block[block].values()) < math.inf]
+        history.run(pairs)
+    blocks = [block for block in blocks if min(history.by_block[block].values()) < math.inf]
     means = {
-        place: sum(ledger.by_candidate[one][b] for b in blocks)
+        place: sum(history.by_candidate[one][b] for b in blocks)
         for place, one in zip(places, members, strict=True)
     }
     return {place: total / len(blocks) for place, total in means.items() if blocks and total < math.inf}, len(

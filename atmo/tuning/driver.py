@@ -12,10 +12,10 @@ from atmo.campaign.runs import Record
 from atmo.campaign.store import Store, drive
 from atmo.errors import InputError
 from atmo.formats.files import FilePath, write_bytes
-from atmo.runtime.crew import Crew
 from atmo.runtime.interrupts import held_signals
+from atmo.runtime.run_pool import RunPool
 from atmo.tuning.ablation import ablate
-from atmo.tuning.bench import Bench
+from atmo.tuning.evaluator import Evaluator
 from atmo.tuning.findings import Entrant, Findings, costs_table, entrants
 from atmo.tuning.folder import BEST, COSTS, REPORT, RESULT, STUDY, claim, release
 from atmo.tuning.importance import importance
@@ -44,7 +44,7 @@ class Watcher:
 def conduct(
     scenario: Scenario,
     folder: FilePath,
-    open_crew: Callable[[], AbstractContextManager[Crew]],
+    open_run_pool: Callable[[], AbstractContextManager[RunPool]],
     *,
     tracking: bool = True,
     watcher: Watcher | None = None,
@@ -55,16 +55,19 @@ def conduct(
         claim(store, scenario)
         mirror = StudyMirror(store.folder, store.fact("identity"), scenario.name) if tracking else None
         try:
-            bench = Bench(scenario, store, open_crew, watcher.ran)
-            with bench, contextlib.closing(StoredStudy(store.folder / STUDY, scenario.target.space)) as study:
+            evaluator = Evaluator(scenario, store, open_run_pool, watcher.ran)
+            with (
+                evaluator,
+                contextlib.closing(StoredStudy(store.folder / STUDY, scenario.target.space)) as study,
+            ):
                 tuner = Tuner(
                     scenario.target.space,
-                    bench.evaluate,
+                    evaluator.evaluate,
                     len(scenario.cases),
-                    _settings(scenario, store, bench),
+                    _settings(scenario, store, evaluator),
                     scenario.target.admits,
                 )
-                findings = _Sitting(scenario, tuner, bench, study, mirror, watcher).findings(store.folder)
+                findings = _Sitting(scenario, tuner, evaluator, study, mirror, watcher).findings(store.folder)
             files = _write(store.folder, scenario, tuner, findings)
         except BaseException as error:
             if mirror:
@@ -73,16 +76,16 @@ def conduct(
                 )
             if isinstance(error, NoWinnerError):
                 release(store)
-                cause = bench.failures[0].error if bench.failures else "the target runner printed Inf"
+                cause = evaluator.failures[0].error if evaluator.failures else "the target runner printed Inf"
                 raise InputError(f"{error}. The first cause: {cause}") from None
             raise
         return findings, mirror.finish(findings, files) if mirror else None
 
 
-def _settings(scenario: Scenario, store: Store, bench: Bench) -> Settings:
+def _settings(scenario: Scenario, store: Store, evaluator: Evaluator) -> Settings:
     """The step suits the workers of the first sitting, and then stays, as the winner depends on it."""
     if store.fact("batch") is None:
-        slots = bench.crew.cores() // scenario.workers
+        slots = evaluator.run_pool.cores() // scenario.workers
         store.set_fact("batch", scenario.settings.step_for(slots, timed=scenario.budget.seconds is not None))
     return dataclasses.replace(scenario.settings, batch=store.fact("batch"))
 
@@ -91,7 +94,7 @@ def _settings(scenario: Scenario, store: Store, bench: Bench) -> Settings:
 class _Sitting:
     scenario: Scenario
     tuner: Tuner
-    bench: Bench
+    evaluator: Evaluator
     study: StoredStudy
     mirror: StudyMirror | None
     watcher: Watcher
@@ -102,15 +105,15 @@ class _Sitting:
         self.study.note("winner", winner.number)
         write_bytes(folder / BEST, target.best_file(winner.values).encode(), overwrite=True)
         with threadpool_limits(1):
-            source = tuner.ledger.candidates[0].values if target.base_values is None else target.base_values
+            source = tuner.history.candidates[0].values if target.base_values is None else target.base_values
             ablation = ablate(tuner, source, winner.values, scenario.ablation_runs)
             shares = importance(target.space, tuner.model, scenario.settings.seed)
         self.watcher.testing()
-        verdict, candidates = judge(scenario, winner, self.bench), entrants(tuner)
+        verdict, candidates = judge(scenario, winner, self.evaluator), entrants(tuner)
         return Findings(
             name=scenario.name,
-            runs=tuner.ledger.spent,
-            failed=len(self.bench.failures),
+            runs=tuner.history.spent,
+            failed=len(self.evaluator.failures),
             races=len(tuner.races),
             instances=[case.name for case in scenario.cases],
             winner=candidates[winner.number - 1],

@@ -50,12 +50,12 @@ class Findings:
 
 
 def entrants(tuner: Tuner) -> list[Entrant]:
-    ledger, first, fates = tuner.ledger, dict[int, int](), dict[int, str]()
+    history, first, fates = tuner.history, dict[int, int](), dict[int, str]()
     for number, race in enumerate(tuner.races, 1):
         for one in race.entrants:
             first.setdefault(one, number)
             fates[one] = race.dropped.get(one, "survived")
-    ratings = tuner.model.predict([tuner.space.positions(values) for _, values in ledger.candidates])
+    ratings = tuner.model.predict([tuner.space.positions(values) for _, values in history.candidates])
     ratings[tuner.model.members] = tuner.model.scores(tuner.model.members)
     return [
         Entrant(
@@ -66,21 +66,21 @@ def entrants(tuner: Tuner) -> list[Entrant]:
                 first.get(one),
                 fates.get(one, "not raced"),
             ),
-            *(len(ledger.by_candidate[one]), ledger.mean_cost(one), float(ratings[one])),
+            *(len(history.by_candidate[one]), history.mean_cost(one), float(ratings[one])),
         )
-        for one, (number, values) in enumerate(ledger.candidates)
+        for one, (number, values) in enumerate(history.candidates)
     ]
 
 
 def costs_table(tuner: Tuner) -> str:
     """A row for each run on a training instance. Instances go by number, so no cell holds a user's text."""
-    text, ledger = io.StringIO(), tuner.ledger
+    text, history = io.StringIO(), tuner.history
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(["candidate", "block", "instance", "seed", "cost"])
-    for one, costs in enumerate(ledger.by_candidate):
+    for one, costs in enumerate(history.by_candidate):
         for block, cost in costs.items():
             writer.writerow(
-                [one + 1, block + 1, ledger.blocks[block].instance + 1, ledger.blocks[block].seed, cost]
+                [one + 1, block + 1, history.blocks[block].instance + 1, history.blocks[block].seed, cost]
             )
     return text.getvalue()
 

@@ -10,8 +10,8 @@ from atmo.campaign.cases import MOST_CASES, matching_files, read_cases
 from atmo.campaign.runs import Case, digest
 from atmo.errors import InputError, shown
 from atmo.formats.documents import Document
+from atmo.tuning.irace.lists import read_instances
 from atmo.tuning.irace.program import COST, Call, Program
-from atmo.tuning.irace.tables import read_instances
 
 
 def solver_cases(document: Document, key: str, objectives: Sequence[str] | None) -> list[Case]:

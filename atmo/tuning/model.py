@@ -7,7 +7,7 @@ from scipy import linalg
 
 from atmo.tuning.covariance import Covariance, Evidence
 from atmo.tuning.elimination import Floats
-from atmo.tuning.ledger import Ledger
+from atmo.tuning.history import History
 from atmo.tuning.rankings import Rankings
 from atmo.tuning.space import Space
 
@@ -22,8 +22,8 @@ class Model:
     A candidate that is 1 behind another loses to it on a block with odds e to 1.
     """
 
-    def __init__(self, space: Space, ledger: Ledger) -> None:
-        self._space, self._ledger = space, ledger
+    def __init__(self, space: Space, history: History) -> None:
+        self._space, self._history = space, history
         self.covariance = Covariance(space)
         self.positions: list[list[float]] = []
         self._columns: dict[int, int] = {}
@@ -35,13 +35,13 @@ class Model:
         return list(self._columns)
 
     def update(self, keep: Sequence[int] = ()) -> None:
-        """Take in the ledger's new candidates and results. The worst are forgotten, but none of `keep`."""
+        """Take in the history's new candidates and results. The worst are forgotten, but none of `keep`."""
         self._admit(keep)
-        rankings = Rankings(self._ledger.by_block, self._columns)
+        rankings = Rankings(self._history.by_block, self._columns)
         self._features = self.covariance.features([self.positions[one] for one in self._columns])
         evidence = self._climb(rankings)
-        if self._ledger.spent >= _RELEARN_GROWTH * self._learnt_at + 10:
-            self._learnt_at = self._ledger.spent
+        if self._history.spent >= _RELEARN_GROWTH * self._learnt_at + 10:
+            self._learnt_at = self._history.spent
             self.covariance.learn(self._features, evidence)
             self._kernel = self.covariance.among(self._features)
             self._weights = self._solve(evidence)
@@ -72,8 +72,8 @@ class Model:
         return np.asarray(self._weights @ links + noise)
 
     def _admit(self, keep: Sequence[int]) -> None:
-        fresh = range(len(self.positions), len(self._ledger.candidates))
-        self.positions += [self._space.positions(self._ledger.candidates[one].values) for one in fresh]
+        fresh = range(len(self.positions), len(self._history.candidates))
+        self.positions += [self._space.positions(self._history.candidates[one].values) for one in fresh]
         members, weights = self.members, self._weights
         if (surplus := len(members) + len(fresh) - MOST_MODELLED) > 0:
             worst_first = [place for place in np.argsort(-self._scores) if members[place] not in keep]

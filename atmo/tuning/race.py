@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Iterator, Sequence
 
 from atmo.tuning.elimination import beaten
-from atmo.tuning.ledger import Ledger
+from atmo.tuning.history import History
 from atmo.tuning.model import Model
 from atmo.tuning.settings import Settings
 
@@ -15,16 +15,21 @@ class Race:
     """The blocks of `order` come first, then unused ones. Nobody runs twice on a block."""
 
     def __init__(
-        self, entrants: Sequence[int], order: Sequence[int], ledger: Ledger, model: Model, settings: Settings
+        self,
+        entrants: Sequence[int],
+        order: Sequence[int],
+        history: History,
+        model: Model,
+        settings: Settings,
     ) -> None:
         self.entrants, self.alive = list(entrants), list(entrants)
         self.dropped: dict[int, str] = {}  # with the reason
-        self._order, self._ledger, self._model, self._settings = list(order), ledger, model, settings
-        self._first_unused = max([*order, *ledger.used_blocks()], default=-1) + 1
+        self._order, self._history, self._model, self._settings = list(order), history, model, settings
+        self._first_unused = max([*order, *history.used_blocks()], default=-1) + 1
         # The tests spare an elite until its rivals have been where it has.
         self._safe_until = {
             one: max(
-                (place + 1 for place, block in enumerate(order) if block in ledger.by_candidate[one]),
+                (place + 1 for place, block in enumerate(order) if block in history.by_candidate[one]),
                 default=0,
             )
             for one in entrants
@@ -35,15 +40,15 @@ class Race:
 
         When few are alive a step reaches several blocks ahead, so that it still fills the workers.
         """
-        results = self._ledger.by_candidate
+        results = self._history.by_candidate
         missing = (
             (one, block) for block in self._blocks() for one in self.alive if block not in results[one]
         )
         if not self.alive or not (pairs := list(itertools.islice(missing, runs))):
             return False
-        self._ledger.run(pairs)
+        self._history.run(pairs)
         self._model.update(keep=self.entrants)
-        self._drop([one for one in self.alive if self._ledger.crashed(one)], "crashed")
+        self._drop([one for one in self.alive if self._history.crashed(one)], "crashed")
         self.alive.sort(key=lambda one: (not results[one], self._model.scores([one])[0]))
         if len(self.alive) > 1:
             test = "Wilcoxon test" if len(self.alive) == 2 else "Friedman test"
@@ -53,14 +58,14 @@ class Race:
 
     def _blocks(self) -> Iterator[int]:
         yield from self._order
-        yield from itertools.takewhile(self._ledger.has_block, itertools.count(self._first_unused))
+        yield from itertools.takewhile(self._history.has_block, itertools.count(self._first_unused))
 
     def _beaten(self) -> list[int]:
-        by_block = self._ledger.by_block
+        by_block = self._history.by_block
         passed = list(
             itertools.takewhile(lambda block: by_block[block].keys() >= set(self.alive), self._blocks())
         )
-        costs = self._ledger.table(self.alive, passed)
+        costs = self._history.table(self.alive, passed)
         if len(costs) < self._settings.first_test:
             return []
         losers = [self.alive[column] for column in beaten(costs, 1 - self._settings.confidence)]
@@ -69,7 +74,7 @@ class Race:
     def _hopeless(self) -> list[int]:
         gaps, deviations = self._model.gaps(self.alive, self.alive[0])
         behind = itertools.compress(self.alive, gaps > _HOPELESS * deviations)
-        return [one for one in behind if self._ledger.by_candidate[one]]
+        return [one for one in behind if self._history.by_candidate[one]]
 
     def _drop(self, losers: Sequence[int], reason: str) -> None:
         self.dropped |= dict.fromkeys(losers, reason)

@@ -7,7 +7,7 @@ from atmo.contract import Catalogue
 from atmo.errors import InputError, shown
 from atmo.formats.config_file import build_config, find_config
 from atmo.formats.documents import Document, load_document
-from atmo.tuning.irace.tables import read_configurations
+from atmo.tuning.irace.lists import read_configurations
 from atmo.tuning.parameter import Values
 from atmo.tuning.space import Space
 from atmo.tuning.targets import SolverTarget

@@ -7,7 +7,7 @@ from scipy.stats import qmc
 from threadpoolctl import threadpool_limits
 
 from atmo.errors import InputError
-from atmo.tuning.ledger import Candidate, Evaluate, Ledger
+from atmo.tuning.history import Candidate, Evaluate, History
 from atmo.tuning.model import MOST_MODELLED, Model
 from atmo.tuning.parameter import Values
 from atmo.tuning.proposals import Proposals
@@ -40,8 +40,8 @@ class Tuner:
         admits: Callable[[Values], bool] = lambda _: True,
     ) -> None:
         self.space, self.settings, self.admits = space, settings, admits
-        self.ledger = Ledger(evaluate, instances, settings.seed, deterministic=settings.deterministic)
-        self.model = Model(space, self.ledger)
+        self.history = History(evaluate, instances, settings.seed, deterministic=settings.deterministic)
+        self.model = Model(space, self.history)
         self.races: list[Race] = []
         self.origins: dict[int, str] = {}  # what proposed each candidate
         self._rng = np.random.default_rng([settings.seed, 1])
@@ -62,11 +62,11 @@ class Tuner:
             elites = self._final(elites)
             while self._left >= 3 * self.settings.step and (new := self._favourite()):
                 elites = self._race(elites[:1], new, self._left)
-        return self.ledger.candidates[elites[0]]
+        return self.history.candidates[elites[0]]
 
     @property
     def _left(self) -> int:
-        return self.settings.runs - self.ledger.spent
+        return self.settings.runs - self.history.spent
 
     @property
     def _field_size(self) -> int:
@@ -77,12 +77,12 @@ class Tuner:
         return self._field_size // 4
 
     def _fresh(self, values: Values) -> bool:
-        return not self.ledger.knows(values) and self.admits(values)
+        return not self.history.knows(values) and self.admits(values)
 
     def _enter(self, values: Values | None, origin: str) -> list[int]:
         if values is None or not self._fresh(values):
             return []
-        self.origins[candidate := self.ledger.enter(values)] = origin
+        self.origins[candidate := self.history.enter(values)] = origin
         return [candidate]
 
     def _first_field(self, starts: Sequence[Values]) -> list[int]:
@@ -105,7 +105,7 @@ class Tuner:
         return field
 
     def _leaders(self, count: int) -> list[int]:
-        sound = list(filter(self.ledger.sound, self.model.members))
+        sound = list(filter(self.history.sound, self.model.members))
         if not sound:
             raise NoWinnerError("every candidate has crashed")
         return [sound[place] for place in np.argsort(self.model.scores(sound), kind="stable")[:count]]
@@ -114,7 +114,7 @@ class Tuner:
         """One from TPE, which ranges over the whole space, and the rest from around the leaders."""
         members = self.model.members
         rated = zip(
-            (self.ledger.candidates[one].values for one in members), self.model.scores(members), strict=True
+            (self.history.candidates[one].values for one in members), self.model.scores(members), strict=True
         )
         new = self._enter(self._parzen.propose(rated), "TPE")
         count = min(self._field_size - self._elite_count, self._left // 2) - len(new)
@@ -135,16 +135,16 @@ class Tuner:
 
     def _race(self, elites: list[int], new: list[int], runs: int, *, final: bool = False) -> list[int]:
         """The survivors, best first. An unused block comes first, then the best elite's in a new order."""
-        ledger, unused = self.ledger, len(self.ledger.used_blocks())
-        old = self._rng.permutation(sorted(ledger.by_candidate[elites[0]])).tolist() if elites else []
+        history, unused = self.history, len(self.history.used_blocks())
+        old = self._rng.permutation(sorted(history.by_candidate[elites[0]])).tolist() if elites else []
         race = Race(
-            elites + new, [unused] * ledger.has_block(unused) + old, ledger, self.model, self.settings
+            elites + new, [unused] * history.has_block(unused) + old, history, self.model, self.settings
         )
-        end = ledger.spent + min(runs, self._left)
-        while ledger.spent < end and race.step(min(self.settings.step, end - ledger.spent)):
+        end = history.spent + min(runs, self._left)
+        while history.spent < end and race.step(min(self.settings.step, end - history.spent)):
             if len(race.alive) < 2 or (not final and set(race.alive) <= set(elites)):
                 break
         self.races.append(race)
-        survivors = list(filter(ledger.sound, race.alive)) or self._leaders(1)
+        survivors = list(filter(history.sound, race.alive)) or self._leaders(1)
         self._after_race(survivors[0])
         return survivors

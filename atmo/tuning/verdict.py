@@ -7,9 +7,9 @@ import numpy as np
 
 from atmo.campaign.runs import Record, RunSpec
 from atmo.campaign.statistics import ALPHA, PairedTest, fewest_instances, paired_test
-from atmo.tuning.bench import Bench
+from atmo.tuning.evaluator import Evaluator
+from atmo.tuning.history import Candidate
 from atmo.tuning.irace.program import Program
-from atmo.tuning.ledger import Candidate
 from atmo.tuning.scenario import Scenario
 
 
@@ -31,7 +31,7 @@ class Verdict:
     test: PairedTest | None = None
 
 
-def judge(scenario: Scenario, winner: Candidate, bench: Bench) -> Verdict:
+def judge(scenario: Scenario, winner: Candidate, evaluator: Evaluator) -> Verdict:
     base, tuned = scenario.target.base, scenario.target.config(winner.values, winner.number)
     if not scenario.test_cases:
         return Verdict("untested", "The winner is untested: the scenario has no test_instances.", {}, {})
@@ -46,9 +46,9 @@ def judge(scenario: Scenario, winner: Candidate, bench: Bench) -> Verdict:
         for seed in own_seeds
         for config in configs
     ]
-    records = bench.records(specs)
+    records = evaluator.records(specs)
     results: dict[str, dict[str, list[tuple[Record, float]]]] = {config.name: {} for config in configs}
-    for spec, record, cost in zip(specs, records, bench.costs(records, test=True), strict=True):
+    for spec, record, cost in zip(specs, records, evaluator.costs(records, test=True), strict=True):
         results[spec.config.name].setdefault(spec.case.name, []).append((record, cost))
     ours, *others = ({name: _showing(runs) for name, runs in each.items()} for each in results.values())
     if not base:

@@ -40,5 +40,5 @@ if __name__ == "__main__":
     kinds.KINDS += (Toy(),)
     doom(sys.argv.pop(1), int(sys.argv.pop(1)), {"kill": kill, "fill": fill_disk}[sys.argv.pop(1)])
     if "--address" not in sys.argv:
-        mock.patch("atmo.runtime.session.open_crew", return_value=in_process()).start()
+        mock.patch("atmo.runtime.session.open_run_pool", return_value=in_process()).start()
     cli.main()

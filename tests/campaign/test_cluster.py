@@ -18,7 +18,7 @@ import yaml
 from atmo.campaign import runner
 from atmo.campaign.campaign_file import load_campaign
 from atmo.campaign.driver import conduct
-from atmo.runtime.session import open_crew
+from atmo.runtime.session import open_run_pool
 from tests.campaign.results import assert_same_results, runs
 from tests.campaign.toy import attempts, perform_after_gate, run_here, write_campaign
 from tests.commands import EXAMPLE, ROOT, python
@@ -38,7 +38,7 @@ def cluster():
 
             address = process.stdout.readline().strip()
             yield SimpleNamespace(
-                address=address, crew=partial(open_crew, None, address), kill_node=kill_node
+                address=address, run_pool=partial(open_run_pool, None, address), kill_node=kill_node
             )
 
 
@@ -46,7 +46,7 @@ def cluster():
 def test_dead_workers_are_retried_and_lasting_trouble_is_recorded(cluster, tmp_path):
     fates = {fate: {"fate": fate} for fate in ("hang", "die once", "die", "live")}
     path = write_campaign(tmp_path, fates, toys=1, seeds=[1], timeout=1)
-    conduct(load_campaign(path), tmp_path / "out", cluster.crew, tracking=False)
+    conduct(load_campaign(path), tmp_path / "out", cluster.run_pool, tracking=False)
     table = runs(tmp_path / "out").set_index("config")
     assert list(table.status) == ["failed", "done", "failed", "done"]
     assert list(table.attempts) == [2, 2, 4, 1]
@@ -61,7 +61,7 @@ def test_a_driver_killed_on_the_cluster_resumes_with_two_workers_a_run(cluster, 
     options = ["--out", out, "--address", cluster.address, "--no-mlflow"]
     killed = python("-m", "tests.campaign.doomed_driver", *doom, "run", path, *options)
     assert killed.returncode == -signal.SIGKILL
-    assert conduct(load_campaign(path), out, cluster.crew, tracking=False).new == 5
+    assert conduct(load_campaign(path), out, cluster.run_pool, tracking=False).new == 5
     assert len(attempts(tmp_path)) == 8
     assert set(runs(out).workers_seen) == {2}
 
@@ -88,9 +88,9 @@ def test_losing_a_node_changes_no_result(cluster, tmp_path, monkeypatch):
     os.remove(instance)  # workers need none of the driver's files
     monkeypatch.setattr(runner, "perform", partial(perform_after_gate, gate))
     threading.Thread(target=kill_when_all_are_busy, daemon=True).start()
-    with cluster.crew():
+    with cluster.run_pool():
         assert sum(node["Alive"] for node in ray.nodes()) == 3
-        conduct(campaign, tmp_path / "out", cluster.crew, tracking=False)
+        conduct(campaign, tmp_path / "out", cluster.run_pool, tracking=False)
     assert runs(tmp_path / "out").attempts.max() > 1
     assert_same_results(tmp_path / "out", tmp_path / "undisturbed")
 

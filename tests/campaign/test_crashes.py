@@ -28,7 +28,7 @@ def assert_resumes(folder, finished):
         pytest.param("sqlite3.connect", 1, 0, id="making the journal"),
         pytest.param("tests.campaign.toy.Toy.solve", 3, 2, id="in a run"),
         pytest.param("atmo.campaign.store.write_bytes", 5, 4, id="between solutions and journal"),
-        pytest.param("atmo.campaign.tables.front_rows", 4, 8, id="writing the tables"),
+        pytest.param("atmo.campaign.parquet.front_rows", 4, 8, id="writing the tables"),
     ],
 )
 def test_a_killed_driver_resumes_to_the_same_results(tmp_path, place, count, finished):

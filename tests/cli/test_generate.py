@@ -6,7 +6,7 @@ from typer.testing import CliRunner
 from atmo.cli import app
 from atmo.formats.instance_file import load_instance
 from atmo.formats.timetable_csv import load_timetable
-from atmo.timetabling.checker import check_timetable
+from atmo.timetabling.checker.verdict import check_timetable
 from atmo.timetabling.generator import instances
 
 

@@ -7,7 +7,7 @@ import pytest
 from typer.testing import CliRunner
 
 import atmo
-from atmo import api
+from atmo.api import timetabling as api
 from atmo.cli import app
 from tests.commands import EXAMPLE
 from tests.meeting import result

@@ -3,8 +3,8 @@
 import json
 import shutil
 
-from atmo.timetabling.checker import check_timetable
-from atmo.timetabling.clock_times import format_time
+from atmo.timetabling.checker.verdict import check_timetable
+from atmo.timetabling.model.clock_times import format_time
 from tests.commands import ROOT
 
 FEED = ROOT / "examples" / "valley-gtfs"

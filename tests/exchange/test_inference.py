@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from atmo.errors import InputError
 from atmo.exchange.importing import import_instance, save_imported
-from atmo.timetabling.clock_times import format_time
+from atmo.timetabling.model.clock_times import format_time
 from tests.exchange.sources import FEED, counts, feed_of, journey, notes, passes, saved, tracks
 
 CROSS_AT_B = {"up": "A 7:00, B 7:10-7:12, C 7:22, D 7:30", "down": "D 6:50, C 7:01, B 7:11, A 7:21"}

@@ -7,7 +7,7 @@ from atmo.exchange.tables import layout
 from atmo.exchange.tables.template import TEMPLATE, save_template
 from atmo.exchange.tables.writing import save_tables
 from atmo.formats.instance_file import load_instance, parse_instance
-from atmo.timetabling import model
+from atmo.timetabling.model import instance as model
 from tests.commands import EXAMPLE, ROOT
 from tests.report.results import network_data
 

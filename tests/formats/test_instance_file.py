@@ -14,8 +14,8 @@ from atmo.errors import InputError, InputWarning
 from atmo.formats.instance_file import load_instance, parse_instance, save_instance
 from atmo.formats.instance_schema import schema_text
 from atmo.formats.timetable_csv import load_timetable
-from atmo.timetabling.checker import check_timetable
-from atmo.timetabling.routes import resolve_routes
+from atmo.timetabling.checker.verdict import check_timetable
+from atmo.timetabling.model.routes import resolve_routes
 from tests.instances import example_data, random_case
 
 DOCS = Path(__file__).parents[2] / "docs"

@@ -6,8 +6,8 @@ import pytest
 
 from atmo import InputError, load_instance, load_timetable, save_results
 from atmo.formats.results import check_folder, write_results
+from atmo.timetabling.model.timetable import Values
 from atmo.timetabling.result import Diagnosis, Widening
-from atmo.timetabling.timetable import Values
 from tests.meeting import LINE, result
 
 RECORDS = ("front.csv", "run.json", "solved-instance.json")

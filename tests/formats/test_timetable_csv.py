@@ -10,8 +10,8 @@ from atmo.errors import InputError
 from atmo.formats.instance_file import parse_instance
 from atmo.formats.timetable_cells import read_time
 from atmo.formats.timetable_csv import load_timetable, save_timetable, timetable_text
-from atmo.timetabling.checker import check_timetable
-from atmo.timetabling.timetable import Row, Timetable
+from atmo.timetabling.checker.verdict import check_timetable
+from atmo.timetabling.model.timetable import Row, Timetable
 from tests.instances import example_data, example_timetable, random_case
 
 TEXT = timetable_text(example_timetable())

@@ -6,7 +6,7 @@ from atmo.campaign.cases import read_cases
 from atmo.cli import app
 from atmo.formats.documents import Document
 from atmo.formats.variants_file import variants_of
-from atmo.timetabling.timetable import Row, Timetable
+from atmo.timetabling.model.timetable import Row, Timetable
 from tests.instances import example_data
 
 

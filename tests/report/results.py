@@ -4,9 +4,9 @@ from dataclasses import replace
 from itertools import pairwise
 
 from atmo.formats.instance_file import parse_instance
-from atmo.timetabling.checker import check_timetable
+from atmo.timetabling.checker.verdict import check_timetable
+from atmo.timetabling.model.timetable import Row, Timetable
 from atmo.timetabling.result import Result, Solution
-from atmo.timetabling.timetable import Row, Timetable
 
 RUN = 600
 DWELL = 60

@@ -8,8 +8,8 @@ import pytest
 from atmo.formats.instance_file import load_instance, parse_instance
 from atmo.formats.timetable_csv import load_timetable
 from atmo.report.variant import Variant
+from atmo.timetabling.model.timetable import Timetable
 from atmo.timetabling.result import Diagnosis, Widening
-from atmo.timetabling.timetable import Timetable
 from tests.report.results import network, network_data, result_of, timetable_of
 
 HOUR = 3600

@@ -6,7 +6,7 @@ from html.parser import HTMLParser
 from atmo.formats.instance_file import load_instance, parse_instance
 from atmo.formats.timetable_csv import load_timetable
 from atmo.report.page import render_report
-from atmo.timetabling.timetable import Timetable
+from atmo.timetabling.model.timetable import Timetable
 from tests.report.results import network, network_data, result_of, timetable_of
 
 

@@ -5,7 +5,7 @@ from itertools import combinations, product
 
 import numpy as np
 
-from atmo.timetabling.routes import resolve_routes
+from atmo.timetabling.model.routes import resolve_routes
 
 _MOST_PATHS = 400
 _MOST_TIMETABLES = 2_000_000

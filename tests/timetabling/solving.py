@@ -9,15 +9,15 @@ from atmo.formats.instance_file import parse_instance
 from atmo.kinds.timetabling import CATALOGUE
 from atmo.runtime.budget import Budget
 from atmo.runtime.executor import InProcessExecutor
-from atmo.timetabling.checker import check_timetable
-from atmo.timetabling.colony.actor import fresh_pheromone
-from atmo.timetabling.colony.batch import run_ants
-from atmo.timetabling.colony.guidance import guidance_for
-from atmo.timetabling.compilation import compile_instance, to_timetable
+from atmo.timetabling.aco.batch import run_ants
+from atmo.timetabling.aco.guidance import guidance_for
+from atmo.timetabling.checker.verdict import check_timetable
+from atmo.timetabling.compiled.compilation import compile_instance, to_timetable
+from atmo.timetabling.compiled.context import SearchContext
+from atmo.timetabling.model.timetable import OBJECTIVES
 from atmo.timetabling.parameters import Parameters
-from atmo.timetabling.solver import search
-from atmo.timetabling.terrain import Terrain
-from atmo.timetabling.timetable import OBJECTIVES
+from atmo.timetabling.search.colony import fresh_pheromone
+from atmo.timetabling.search.solver import search
 
 EVEN_WEIGHTS = dict.fromkeys(OBJECTIVES, 0.2)
 
@@ -45,16 +45,16 @@ def solve(
     )
 
 
-def terrain_of(data, objectives=OBJECTIVES):
+def context_of(data, objectives=OBJECTIVES):
     instance = parse_instance(data)
-    return instance, Terrain(compile_instance(instance), objectives)
+    return instance, SearchContext(compile_instance(instance), objectives)
 
 
-def one_ant(terrain, seed, weights=EVEN_WEIGHTS, pheromone=None, **changes):
+def one_ant(context, seed, weights=EVEN_WEIGHTS, pheromone=None, **changes):
     parameters, share = Parameters(**changes), InProcessExecutor().share
-    scent = (pheromone or fresh_pheromone(terrain, parameters)).scent()
+    trails = (pheromone or fresh_pheromone(context, parameters)).trails()
     guidance = guidance_for(weights, 0, parameters)
-    return run_ants(share(terrain), share(scent), guidance, weights, [seed], (), math.inf).candidates[0]
+    return run_ants(share(context), share(trails), guidance, weights, [seed], (), math.inf).candidates[0]
 
 
 def judged(instance, schedule):

@@ -6,11 +6,11 @@ from collections import Counter
 import pytest
 
 from atmo.formats.instance_file import parse_instance
-from atmo.timetabling.alone import NoPathError, freedom_alone
-from atmo.timetabling.checker import check_timetable
-from atmo.timetabling.model import Instance
-from atmo.timetabling.routes import resolve_routes
-from atmo.timetabling.timetable import Row, Timetable
+from atmo.timetabling.checker.verdict import check_timetable
+from atmo.timetabling.model.instance import Instance
+from atmo.timetabling.model.routes import resolve_routes
+from atmo.timetabling.model.timetable import Row, Timetable
+from atmo.timetabling.model.windows import NoPathError, freedom_alone
 from tests.instances import example_data, random_case
 
 HORIZON = 70

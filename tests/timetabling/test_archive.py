@@ -1,8 +1,8 @@
 import numpy as np
 
-from atmo.timetabling.archive import Archive, Candidate, thin
-from atmo.timetabling.front import choose_front
-from atmo.timetabling.timetable import Values
+from atmo.timetabling.model.timetable import Values
+from atmo.timetabling.pareto.archive import Archive, Candidate, thin
+from atmo.timetabling.pareto.front import choose_front
 
 
 def candidate(ttt, st, cfl=0):

@@ -9,8 +9,8 @@ import pytest
 
 from atmo.formats.instance_file import load_instance, parse_instance
 from atmo.formats.timetable_csv import load_timetable, timetable_text
-from atmo.timetabling.checker import Checker, Conflict, check_timetable
-from atmo.timetabling.timetable import Row, Timetable, Values
+from atmo.timetabling.checker.verdict import Checker, Conflict, check_timetable
+from atmo.timetabling.model.timetable import Row, Timetable, Values
 from tests.instances import example_data, example_timetable, random_case
 
 SEVEN = 7 * 3600

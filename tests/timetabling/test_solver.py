@@ -4,11 +4,11 @@ from hypothesis import assume, given, settings
 from atmo.errors import InputError
 from atmo.formats.instance_file import load_instance, parse_instance
 from atmo.formats.timetable_csv import load_timetable
-from atmo.timetabling.checker import check_timetable
-from atmo.timetabling.compilation import compile_instance, to_timetable
+from atmo.timetabling.checker.verdict import check_timetable
+from atmo.timetabling.compiled.compilation import compile_instance, to_timetable
 from atmo.timetabling.generator import generate
+from atmo.timetabling.model.timetable import Timetable
 from atmo.timetabling.objectives import choose_objectives
-from atmo.timetabling.timetable import Timetable
 from tests.commands import EXAMPLE
 from tests.instances import example_data, small_instances
 from tests.timetabling.brute_force import TooManyError, conflict_free_values

@@ -6,7 +6,7 @@ import pytest
 from threadpoolctl import threadpool_limits
 
 from atmo.tuning.expressions import Expression
-from atmo.tuning.ledger import Ledger
+from atmo.tuning.history import History
 from atmo.tuning.model import Model
 from atmo.tuning.parameter import Parameter
 from atmo.tuning.race import Race
@@ -24,10 +24,10 @@ def test_noise_rarely_drops_the_truly_best():
         def evaluate(pairs):
             return [10 * block.instance + 0.4 * one.number + rng.normal() for one, block in pairs]
 
-        ledger = Ledger(evaluate, 20, seed)
-        field = [ledger.enter({"x": x, "y": y}) for x, y in rng.random((8, 2)).tolist()]
-        race = Race(field, [], ledger, Model(LINE, ledger), Settings(80))
-        while ledger.spent < 80 and len(race.alive) > 1:
+        history = History(evaluate, 20, seed)
+        field = [history.enter({"x": x, "y": y}) for x, y in rng.random((8, 2)).tolist()]
+        race = Race(field, [], history, Model(LINE, history), Settings(80))
+        while history.spent < 80 and len(race.alive) > 1:
             race.step(8)
         return race.alive
 
@@ -57,7 +57,7 @@ def test_a_study_keeps_the_rules_of_its_space_and_budget_and_finds_the_optimum()
 
     tuner = Tuner(space, evaluate, 5, Settings(150))
     winner = tuner.tune([{"kind": "a", "size": 1}])
-    tried = [one.values for one in tuner.ledger.candidates]
+    tried = [one.values for one in tuner.history.candidates]
     assert loss(winner.values) < 0.05
     assert len(set(runs)) == len(runs) <= 150
     assert tried[0] == {"kind": "a", "size": 1}

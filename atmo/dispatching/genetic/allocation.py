@@ -4,8 +4,8 @@ from atmo.dispatching.arrays import Arrays
 from atmo.dispatching.genetic.board import NONE, Board
 from atmo.dispatching.genetic.paths import delay, draw_path, is_placed, look_ahead, random_below, time_path
 from atmo.dispatching.model import NEVER
-from atmo.jit import entry_kernel, kernel
-from atmo.records import Array
+from atmo.kernels.jit import entry_kernel, kernel
+from atmo.kernels.records import Array
 
 _PATHS_TRIED = 4  # before a train that cannot be placed has another taken out
 _TURNS_A_TRAIN = 30

@@ -6,7 +6,7 @@ import numpy as np
 
 from atmo.dispatching.arrays import Arrays
 from atmo.dispatching.model import NEVER
-from atmo.records import Array, Records, blank_records, record_type
+from atmo.kernels.records import Array, Records, blank_records, record_type
 
 NONE = -1
 

@@ -10,7 +10,7 @@ from atmo.dispatching.genetic.allocation import allocate
 from atmo.dispatching.genetic.board import NONE, new_board
 from atmo.dispatching.genetic.paths import RANDOM_MODULUS
 from atmo.dispatching.model import ObjectiveName
-from atmo.records import Array
+from atmo.kernels.records import Array
 from atmo.runtime.budget import Clock
 from atmo.runtime.executor import Handle
 

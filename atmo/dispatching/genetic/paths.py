@@ -3,7 +3,7 @@
 from atmo.dispatching.arrays import Arrays
 from atmo.dispatching.genetic.board import NONE, Board
 from atmo.dispatching.model import NEVER
-from atmo.jit import kernel
+from atmo.kernels.jit import kernel
 
 RANDOM_MODULUS = 2**31 - 1
 

@@ -5,7 +5,7 @@ Plain backtracking would try every order of the unrelated conflicts elsewhere on
 
 from atmo.dispatching.graph.paths import undo
 from atmo.dispatching.graph.tables import NONE, Graph
-from atmo.jit import inline_kernel
+from atmo.kernels.jit import inline_kernel
 
 
 @inline_kernel

@@ -5,7 +5,7 @@ from atmo.dispatching.graph.conflicts import most_urgent, path_through
 from atmo.dispatching.graph.implications import select
 from atmo.dispatching.graph.paths import pull_tails, undo
 from atmo.dispatching.graph.tables import FCFS, NONE, Graph
-from atmo.jit import entry_kernel, inline_kernel
+from atmo.kernels.jit import entry_kernel, inline_kernel
 
 # Why `explore` returns. The last four ask for more room in a stack.
 PAUSED, FOUND, EXHAUSTED, ARCS, TRAIL, DECISIONS, CULPRITS = range(7)

@@ -3,8 +3,8 @@
 from atmo.dispatching.graph.paths import head, key_across
 from atmo.dispatching.graph.tables import AMCC, FCFS, NONE, Graph
 from atmo.dispatching.model import NEVER
-from atmo.jit import entry_kernel, inline_kernel, kernel
-from atmo.records import Array, Records
+from atmo.kernels.jit import entry_kernel, inline_kernel, kernel
+from atmo.kernels.records import Array, Records
 
 
 @inline_kernel

@@ -8,7 +8,7 @@ from atmo.dispatching.graph.routes import Routes
 from atmo.dispatching.graph.scheduler import UNLIMITED, Plan, Scheduler
 from atmo.dispatching.graph.start import first_solution
 from atmo.dispatching.run import Run
-from atmo.records import Array
+from atmo.kernels.records import Array
 
 _NODES_AN_ITERATION = 1000
 _RULE_SHARE = 0.25  # of the time left, for each rule that gives the branch and bound its first cutoff

@@ -2,7 +2,7 @@
 
 from atmo.dispatching.graph.paths import add_arc, push_heads
 from atmo.dispatching.graph.tables import NONE, Graph
-from atmo.jit import inline_kernel, kernel
+from atmo.kernels.jit import inline_kernel, kernel
 
 
 @kernel

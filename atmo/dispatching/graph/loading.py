@@ -3,8 +3,8 @@
 from atmo.dispatching.graph.paths import account, add_arc, is_too_late, key_across
 from atmo.dispatching.graph.tables import NONE, TIE_BITS, Graph
 from atmo.dispatching.model import NEVER
-from atmo.jit import entry_kernel, inline_kernel
-from atmo.records import Array
+from atmo.kernels.jit import entry_kernel, inline_kernel
+from atmo.kernels.records import Array
 
 
 @inline_kernel

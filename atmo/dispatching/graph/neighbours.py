@@ -8,7 +8,7 @@ from itertools import islice, product
 import numpy as np
 
 from atmo.dispatching.graph.routes import Route
-from atmo.records import Array
+from atmo.kernels.records import Array
 
 Move = dict[int, Route]  # the new routes, by train
 

@@ -1,9 +1,9 @@
 """Longest paths from the source and to the sink, updated only where an arc changes them."""
 
 from atmo.dispatching.graph.tables import HORIZON, NONE, TIE_BITS, Graph
-from atmo.dispatching.insertion.heap import pop, push, size
-from atmo.jit import inline_kernel, kernel
-from atmo.records import Records
+from atmo.kernels.heap import pop, push, size
+from atmo.kernels.jit import inline_kernel, kernel
+from atmo.kernels.records import Records
 
 
 @inline_kernel

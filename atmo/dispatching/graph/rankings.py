@@ -5,7 +5,7 @@ import numpy as np
 from atmo.dispatching.graph.algorithms import Structure
 from atmo.dispatching.graph.scheduler import Plan, Scheduler
 from atmo.dispatching.graph.tables import NONE, TIE_BITS
-from atmo.records import Array
+from atmo.kernels.records import Array
 
 
 class Rankings:

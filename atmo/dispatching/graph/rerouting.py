@@ -12,7 +12,7 @@ from atmo.dispatching.graph.rankings import Rankings
 from atmo.dispatching.graph.routes import Route
 from atmo.dispatching.graph.scheduler import UNLIMITED, Plan
 from atmo.dispatching.run import Run
-from atmo.records import Array
+from atmo.kernels.records import Array
 from atmo.runtime.budget import Clock
 
 _EVALUATION_RULES: tuple[Rule, ...] = ("amcc", "amsp")

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from atmo.dispatching.arrays import Arrays
-from atmo.records import Array
+from atmo.kernels.records import Array
 
 Route = tuple[int, ...]  # operations, from the entry to the exit
 

@@ -12,7 +12,7 @@ from atmo.dispatching.graph.conflicts import add_unavoidable_delays
 from atmo.dispatching.graph.loading import load
 from atmo.dispatching.graph.tables import AMCC, AMSP, FCFS, TIE_BITS, empty_graph, enlarged
 from atmo.dispatching.model import ObjectiveName
-from atmo.records import Array
+from atmo.kernels.records import Array
 from atmo.runtime.budget import Clock
 
 UNLIMITED = 2**62

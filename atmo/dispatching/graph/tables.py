@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from atmo.dispatching.arrays import Arrays
-from atmo.dispatching.insertion.heap import ENTRY
 from atmo.dispatching.model import ObjectiveName
-from atmo.jit import as_int64
-from atmo.records import Array, Records, blank_records, record_type
+from atmo.kernels.heap import ENTRY
+from atmo.kernels.jit import as_int64
+from atmo.kernels.records import Array, Records, blank_records, record_type
 
 NONE = as_int64(-1)
 TIE_BITS = 20

@@ -8,8 +8,8 @@ no deadlock.
 from typing import NamedTuple
 
 from atmo.dispatching.model import NEVER
-from atmo.jit import as_int64, inline_kernel
-from atmo.records import Array, Records
+from atmo.kernels.jit import as_int64, inline_kernel
+from atmo.kernels.records import Array, Records
 
 ORDER_BITS = 20
 LAST_KEY = 2**62

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from atmo.chance import below
 from atmo.dispatching.insertion.board import (
     AHEAD,
     AT_START,
@@ -17,8 +16,9 @@ from atmo.dispatching.insertion.board import (
     time_of,
     train_price,
 )
-from atmo.jit import inline_kernel, kernel
-from atmo.records import Array
+from atmo.kernels.jit import inline_kernel, kernel
+from atmo.kernels.random import below
+from atmo.kernels.records import Array
 
 _DRAWS = 8
 

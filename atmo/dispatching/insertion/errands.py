@@ -7,7 +7,7 @@ import numpy as np
 
 from atmo.dispatching.arrays import Schedule
 from atmo.dispatching.insertion.walker import Walker
-from atmo.records import Array
+from atmo.kernels.records import Array
 from atmo.runtime.budget import Clock
 from atmo.runtime.executor import Handle
 

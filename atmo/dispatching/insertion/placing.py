@@ -15,7 +15,7 @@ from atmo.dispatching.insertion.board import (
 )
 from atmo.dispatching.insertion.routing import Router
 from atmo.dispatching.insertion.timing import earliest_key, wake_dependants, wake_follower, wake_linked
-from atmo.jit import inline_kernel, kernel
+from atmo.kernels.jit import inline_kernel, kernel
 
 
 @inline_kernel

@@ -28,10 +28,10 @@ from atmo.dispatching.insertion.board import (
     start_key,
     time_of,
 )
-from atmo.dispatching.insertion.heap import clear, pop, push, size
 from atmo.dispatching.model import NEVER
-from atmo.jit import as_int64, inline_kernel, kernel
-from atmo.records import Array, Records, record_type
+from atmo.kernels.heap import clear, pop, push, size
+from atmo.kernels.jit import as_int64, inline_kernel, kernel
+from atmo.kernels.records import Array, Records, record_type
 
 # A way to start an operation in a gap.
 LABEL = record_type(

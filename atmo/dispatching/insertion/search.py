@@ -11,8 +11,8 @@ from atmo.dispatching.insertion.walker import Walker
 from atmo.dispatching.milp.jobs import MilpJob
 from atmo.dispatching.milp.pool import MilpPool
 from atmo.dispatching.run import Run
+from atmo.kernels.records import Array
 from atmo.milp.limits import Status
-from atmo.records import Array
 from atmo.runtime.budget import Clock
 
 _SHORTEST_ROUND, _ROUNDS = 0.02, 40  # seconds; and how many of the longest fit in a run

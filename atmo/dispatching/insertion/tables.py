@@ -7,9 +7,9 @@ import numpy as np
 from atmo.dispatching import arrays as common
 from atmo.dispatching.arrays import Arrays
 from atmo.dispatching.insertion.board import AHEAD, BEHIND, COLUMNS, KEY, NONE, ORDER_BITS, TOTAL, Board
-from atmo.dispatching.insertion.heap import ENTRY
 from atmo.dispatching.model import NEVER, ObjectiveName
-from atmo.records import Array, Records, blank_records, record_type
+from atmo.kernels.heap import ENTRY
+from atmo.kernels.records import Array, Records, blank_records, record_type
 
 TRAIN = record_type(
     "entry exit"

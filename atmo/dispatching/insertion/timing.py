@@ -19,8 +19,8 @@ from atmo.dispatching.insertion.board import (
     key_after,
     set_key,
 )
-from atmo.dispatching.insertion.heap import clear, pop, push, size
-from atmo.jit import inline_kernel, kernel
+from atmo.kernels.heap import clear, pop, push, size
+from atmo.kernels.jit import inline_kernel, kernel
 
 # Keys on a cycle rise for ever. Elsewhere, an event hardly ever moves this often.
 _MOST_MOVES = 10

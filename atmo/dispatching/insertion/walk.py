@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from atmo.chance import below
 from atmo.dispatching.insertion.board import (
     COLUMNS,
     KEY,
@@ -21,12 +20,13 @@ from atmo.dispatching.insertion.board import (
     undo,
 )
 from atmo.dispatching.insertion.choosing import pick_first, pick_neighbour
-from atmo.dispatching.insertion.heap import size
 from atmo.dispatching.insertion.placing import lift, place, remove
 from atmo.dispatching.insertion.routing import Router, find_path
 from atmo.dispatching.insertion.timing import forget_queue, settle
-from atmo.jit import as_int64, entry_kernel, inline_kernel, kernel
-from atmo.records import Array, Records, record_type
+from atmo.kernels.heap import size
+from atmo.kernels.jit import as_int64, entry_kernel, inline_kernel, kernel
+from atmo.kernels.random import below
+from atmo.kernels.records import Array, Records, record_type
 
 # A kind of move.
 TACTIC = record_type(

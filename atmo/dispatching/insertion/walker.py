@@ -7,12 +7,12 @@ import numpy as np
 
 from atmo.dispatching.arrays import Arrays, Schedule
 from atmo.dispatching.insertion.board import KEY, LAST_KEY, NONE, ORDER_BITS
-from atmo.dispatching.insertion.heap import ENTRY
 from atmo.dispatching.insertion.routing import LABEL, STYLE, Router
 from atmo.dispatching.insertion.tables import empty_board
 from atmo.dispatching.insertion.walk import TACTIC, WALK, Walk, advance
 from atmo.dispatching.model import ObjectiveName
-from atmo.records import Array, Records, blank_records
+from atmo.kernels.heap import ENTRY
+from atmo.kernels.records import Array, Records, blank_records
 
 _NO_TRAINS = np.zeros(0, np.int64)
 _LABELS_AN_OPERATION = 100

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 from atmo.dispatching.arrays import Arrays, Schedule
 from atmo.dispatching.model import ObjectiveName
+from atmo.kernels.records import Array
 from atmo.milp.limits import Limits, Status
-from atmo.records import Array
 
 
 @dataclass(frozen=True, eq=False)

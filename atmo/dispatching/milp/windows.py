@@ -7,8 +7,8 @@ import numpy as np
 from atmo.dispatching.arrays import Arrays
 from atmo.dispatching.milp.jobs import MilpJob
 from atmo.dispatching.model import NEVER
+from atmo.kernels.records import Array
 from atmo.milp.program import InfeasibleError
-from atmo.records import Array
 
 
 class Windows(NamedTuple):

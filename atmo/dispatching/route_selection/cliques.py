@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from atmo.jit import entry_kernel, kernel
-from atmo.records import Array
+from atmo.kernels.jit import entry_kernel, kernel
+from atmo.kernels.records import Array
 
 ABSENT = -1  # in a clique, for a train that is left out
 

@@ -12,7 +12,7 @@ from atmo.dispatching.route_selection.algorithms import CostModel
 from atmo.dispatching.route_selection.cliques import APART, GOES_FIRST, NO_EDGE, WAITS, Graph, add_overlaps
 from atmo.dispatching.route_selection.links import Handover, LinkedProblem
 from atmo.dispatching.route_selection.routes import Route, Routes, starts_alone
-from atmo.records import Array
+from atmo.kernels.records import Array
 
 _LARGEST_COST = 2**30  # edge costs have 32 bits
 _NO_OVERLAP = -(2**62)

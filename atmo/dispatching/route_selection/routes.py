@@ -10,7 +10,7 @@ import numpy as np
 from atmo.dispatching.alone import earliest_starts, latest_starts
 from atmo.dispatching.model import Operation, Problem
 from atmo.dispatching.route_selection.links import LinkedProblem
-from atmo.records import Array
+from atmo.kernels.records import Array
 
 Route = tuple[int, ...]  # a train's operations, from its entry to its exit
 Routes = Sequence[Sequence[Route]]  # by train

@@ -12,8 +12,8 @@ from atmo.dispatching.milp.pool import MilpPool
 from atmo.dispatching.route_selection.algorithms import StageParameters
 from atmo.dispatching.route_selection.routes import Route, Routes, restricted, starts_alone
 from atmo.dispatching.run import Run
+from atmo.kernels.records import Array
 from atmo.milp.limits import Status
-from atmo.records import Array
 
 _START_SHARE = 0.1  # of the time left, once there is a solution
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from atmo.dispatching.model import NEVER
 from atmo.dispatching.route_selection.cliques import ABSENT, NO_EDGE, Ant, Graph, Trails, price, walk
-from atmo.records import Array
+from atmo.kernels.records import Array
 from atmo.runtime.budget import Clock
 from atmo.runtime.executor import Handle
 

@@ -14,8 +14,8 @@ from atmo.errors import InputError, InputWarning, shown, suggestion
 from atmo.exchange.export.selection import Selection
 from atmo.report.corridors import location_name
 from atmo.report.journeys import Journey
-from atmo.timetabling.clock_times import format_time
-from atmo.timetabling.model import Location
+from atmo.timetabling.model.clock_times import format_time
+from atmo.timetabling.model.instance import Location
 
 _AGENCY, _SERVICE = "1", "daily"
 _RAIL, _PLATFORM, _STATION, _NOT_AVAILABLE = 2, 0, 1, 1

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from atmo.exchange.export.selection import Selection
 from atmo.report.charts import chart_style
 from atmo.report.train_graph import train_graph
-from atmo.timetabling.checker import Conflict
+from atmo.timetabling.checker.verdict import Conflict
 
 _DOTS_PER_INCH = 200
 _TEXT_AS_TEXT = {"svg.fonttype": "none", "font.sans-serif": ["DejaVu Sans", "Verdana", "Arial"]}

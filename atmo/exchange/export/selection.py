@@ -7,9 +7,9 @@ from atmo.errors import InputError, shown, suggestion
 from atmo.report.corridors import Corridor, find_corridors, location_name
 from atmo.report.journeys import Journey, journeys_of, passages_on
 from atmo.report.variant import Variant
-from atmo.timetabling.clock_times import format_time
-from atmo.timetabling.model import Instance
-from atmo.timetabling.timetable import Timetable
+from atmo.timetabling.model.clock_times import format_time
+from atmo.timetabling.model.instance import Instance
+from atmo.timetabling.model.timetable import Timetable
 
 _USUAL_CHOICE = "balanced"
 # As the report names them.

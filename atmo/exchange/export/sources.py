@@ -12,7 +12,7 @@ from atmo.formats.result_folder import holds_instance, load_results
 from atmo.formats.results import INSTANCE, TIMETABLES
 from atmo.formats.timetable_csv import load_timetable
 from atmo.report.variant import Variant
-from atmo.timetabling.model import Instance
+from atmo.timetabling.model.instance import Instance
 
 _INSTANCE_SUFFIXES = (".yaml", ".yml", ".json")
 

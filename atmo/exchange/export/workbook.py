@@ -11,7 +11,7 @@ from atmo.exchange.export.selection import Selection
 from atmo.formats.table_files import Cell, Sheet, workbook_bytes
 from atmo.report.corridors import Corridor, location_name
 from atmo.report.journeys import Passage, passages_on
-from atmo.timetabling.timetable import Row
+from atmo.timetabling.model.timetable import Row
 
 MOST_TRAINS = 16_381  # of a sheet: Excel's columns, less those at the left
 

@@ -13,9 +13,9 @@ from atmo.exchange.export.workbook import timetable_workbook
 from atmo.formats.files import FilePath, write_bytes, write_text
 from atmo.report.page import render_variants
 from atmo.report.variant import Variant
-from atmo.timetabling.checker import check_timetable
-from atmo.timetabling.model import Instance
-from atmo.timetabling.timetable import Timetable
+from atmo.timetabling.checker.verdict import check_timetable
+from atmo.timetabling.model.instance import Instance
+from atmo.timetabling.model.timetable import Timetable
 
 FORMATS = {".xlsx": "xlsx", ".zip": "gtfs", ".svg": "svg", ".png": "png", ".pdf": "pdf"}
 

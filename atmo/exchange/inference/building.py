@@ -23,8 +23,8 @@ from atmo.exchange.inference.stations import SEPARATION, infer_yard, stays_by_st
 from atmo.exchange.inference.timing import SHORTEST_RUN, timed_calls
 from atmo.exchange.published import Choice, Names, Published, require_size, tidy
 from atmo.formats.instance_file import FORMAT
-from atmo.timetabling.model import MOST_GROUPS
-from atmo.timetabling.timetable import Timetable
+from atmo.timetabling.model.instance import MOST_GROUPS
+from atmo.timetabling.model.timetable import Timetable
 
 USUAL_HEADWAY = 120
 

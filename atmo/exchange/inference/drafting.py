@@ -10,8 +10,8 @@ from atmo.exchange.inference.patterns import Pattern
 from atmo.exchange.inference.routing import Link, link
 from atmo.exchange.inference.stations import SEPARATION, Yard
 from atmo.exchange.published import Names, Station, kilometres
-from atmo.timetabling.clock_times import format_time
-from atmo.timetabling.timetable import Row, Timetable
+from atmo.timetabling.model.clock_times import format_time
+from atmo.timetabling.model.timetable import Row, Timetable
 
 Data = dict[str, Any]
 

@@ -8,8 +8,8 @@ from atmo.errors import InputError
 from atmo.exchange.inference.patterns import Pattern
 from atmo.exchange.inference.timing import Timed
 from atmo.exchange.published import Names
-from atmo.timetabling.clock_times import format_time
-from atmo.timetabling.model import MOST_GROUPS
+from atmo.timetabling.model.clock_times import format_time
+from atmo.timetabling.model.instance import MOST_GROUPS
 
 
 class Extra(NamedTuple):

@@ -10,7 +10,7 @@ from atmo.errors import InputError, counted
 from atmo.exchange.inference.overrides import Override
 from atmo.exchange.inference.patterns import Pattern
 from atmo.exchange.inference.routing import Link, link
-from atmo.timetabling.clock_times import format_time
+from atmo.timetabling.model.clock_times import format_time
 
 CROSSING = 30  # seconds from a train's exit to the entry of one that waited, unless published ones take less
 SIDE_BY_SIDE = 30  # trains that follow each other more closely than this must be on different tracks

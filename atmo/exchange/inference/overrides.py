@@ -13,8 +13,8 @@ from atmo.formats.files import FilePath, read_text
 from atmo.formats.table_files import csv_text
 from atmo.formats.tables import Columns, Record, load_table
 from atmo.formats.timetable_cells import Ids
-from atmo.timetabling.clock_times import DAY
-from atmo.timetabling.model import MOST_TRACKS
+from atmo.timetabling.model.clock_times import DAY
+from atmo.timetabling.model.instance import MOST_TRACKS
 
 FORMAT = "atmo-tracks/1"
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from atmo.exchange.inference.timing import Timed
 from atmo.exchange.published import Names, Trip
-from atmo.timetabling.clock_times import format_time
+from atmo.timetabling.model.clock_times import format_time
 
 LONGEST_PERIOD = 4 * 3600
 _PERIODS_TRIED = 8

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from atmo.exchange.inference.overrides import Override
 from atmo.exchange.inference.patterns import Pattern
-from atmo.timetabling.clock_times import format_time
-from atmo.timetabling.model import MOST_TRACKS
+from atmo.timetabling.model.clock_times import format_time
+from atmo.timetabling.model.instance import MOST_TRACKS
 
 SEPARATION = 30  # seconds between two trains on one track
 

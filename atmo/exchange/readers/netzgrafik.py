@@ -10,7 +10,7 @@ from atmo.exchange.published import Choice, Names, Published, Station, Trip, Vis
 from atmo.exchange.readers.netzgrafik_file import Node, Section, Time, TimeCategory, parse_netzgrafik
 from atmo.formats.documents import load_document
 from atmo.formats.files import FilePath
-from atmo.timetabling.clock_times import DAY, format_span
+from atmo.timetabling.model.clock_times import DAY, format_span
 
 _HOUR = 3600
 USUAL_START, USUAL_LENGTH = 6 * _HOUR, 4 * _HOUR

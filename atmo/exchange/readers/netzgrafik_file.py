@@ -7,7 +7,7 @@ from pydantic.alias_generators import to_camel
 
 from atmo.errors import InputError
 from atmo.formats.documents import Document
-from atmo.timetabling.model import LATEST_TIME, MOST_TRACKS
+from atmo.timetabling.model.instance import LATEST_TIME, MOST_TRACKS
 
 Minutes = Annotated[float, Field(ge=0, le=LATEST_TIME // 60)]
 

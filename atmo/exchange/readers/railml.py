@@ -10,7 +10,7 @@ from atmo.exchange.published import Choice, Names, Published, Station, Trip, Vis
 from atmo.exchange.readers.days import Service, choose_day
 from atmo.exchange.readers.railml_file import RailmlFile, clock, duration, ordinal
 from atmo.formats.files import FilePath
-from atmo.timetabling.clock_times import DAY, format_time
+from atmo.timetabling.model.clock_times import DAY, format_time
 
 _SCOPES = ("scheduled", "published", "calculated", "expected", "actual")  # the most wanted first
 

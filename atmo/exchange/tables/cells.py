@@ -10,8 +10,8 @@ from atmo.errors import shown
 from atmo.formats.table_files import Cell
 from atmo.formats.tables import Record
 from atmo.formats.timetable_cells import read_clock, read_time
-from atmo.timetabling.clock_times import format_time
-from atmo.timetabling.model import EVENTS
+from atmo.timetabling.model.clock_times import format_time
+from atmo.timetabling.model.instance import EVENTS
 
 # What a table would trim, alter or take for a comment is written as a JSON string.
 _AWKWARD = re.compile(r'^$|^[\s"#`]|\s$|_x[0-9a-fA-F]{4}_|[\x00-\x1f\x7f-\x9f\ufeff\ufffe\uffff]')

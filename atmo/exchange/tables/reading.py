@@ -24,8 +24,8 @@ from atmo.formats.files import FilePath
 from atmo.formats.table_text import plain_key
 from atmo.formats.tables import Book, Record
 from atmo.formats.timetable_cells import Ids
-from atmo.timetabling.model import MOST_TRACKS, Instance
-from atmo.timetabling.validation import KeyPath
+from atmo.timetabling.model.instance import MOST_TRACKS, Instance
+from atmo.timetabling.model.validation import KeyPath
 
 Item = dict[str, Any]
 

@@ -22,7 +22,7 @@ from atmo.exchange.tables.layout import (
 )
 from atmo.formats.files import FilePath, write_bytes, write_text
 from atmo.formats.table_files import Cell, Sheet, csv_text, workbook_bytes
-from atmo.timetabling.model import Instance
+from atmo.timetabling.model.instance import Instance
 
 Cells = dict[str, Cell]
 

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from atmo.records import Array, Records, blank_records
+from atmo.kernels.records import Array, Records, blank_records
+from atmo.timetabling.compiled.problem import NONE, Problem
 from atmo.timetabling.energy.gaps import find_gaps, own_limits
 from atmo.timetabling.energy.locks import TIMES, is_locked
 from atmo.timetabling.energy.parameters import EnergyParameters
 from atmo.timetabling.energy.rules import tighten
 from atmo.timetabling.energy.timing import EVENT, GAP, RUN, TIE, Timing, event_times, make_queue
-from atmo.timetabling.model import EVENTS, Instance
-from atmo.timetabling.problem import NONE, Problem
-from atmo.timetabling.routes import resolve_routes
+from atmo.timetabling.model.instance import EVENTS, Instance
+from atmo.timetabling.model.routes import resolve_routes
 
 
 def build_timing(

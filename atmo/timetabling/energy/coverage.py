@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Iterator
 from typing import Literal, NamedTuple
 
-from atmo.timetabling.model import EVENTS, Curve, Event, Instance
-from atmo.timetabling.routes import resolve_routes
+from atmo.timetabling.model.instance import EVENTS, Curve, Event, Instance
+from atmo.timetabling.model.routes import resolve_routes
 
 
 class Subject(NamedTuple):

@@ -9,8 +9,8 @@ import numpy as np
 from atmo.timetabling.energy.coverage import Shortfall, Subject
 from atmo.timetabling.energy.physics import Course, Profile, Stock, course_over, trade_off
 from atmo.timetabling.energy.quadratic import curve_of, fit_quadratic
-from atmo.timetabling.model import EVENTS, Curve, Instance, Section
-from atmo.timetabling.routes import directions
+from atmo.timetabling.model.instance import EVENTS, Curve, Instance, Section
+from atmo.timetabling.model.routes import directions
 
 LEVEL = Profile(np.array([-np.inf, np.inf]), np.zeros(1), np.array([np.inf]))
 _MOST_EXCESS = 1.25  # of the model's quickest run over the instance's

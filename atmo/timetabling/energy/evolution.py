@@ -6,17 +6,17 @@ from itertools import pairwise
 
 import numpy as np
 
-from atmo.records import Array, blank_records
+from atmo.kernels.records import Array, blank_records
 from atmo.runtime.budget import Clock
 from atmo.runtime.executor import Executor
-from atmo.timetabling.archive import thin
 from atmo.timetabling.energy import tracing
 from atmo.timetabling.energy.initialiser import NO_EVENTS, START_COST, draw_seeds, end_prices
 from atmo.timetabling.energy.operators import MATING
 from atmo.timetabling.energy.population import Member, fittest, front_of, points_of, tournament_winners
 from atmo.timetabling.energy.retiming import Prices
 from atmo.timetabling.energy.rules import score
-from atmo.timetabling.energy.tasks import Seed, Site, rehearse, run_matings, run_retiming, run_seed
+from atmo.timetabling.energy.tasks import Seed, Site, run_matings, run_retiming, run_seed, warm_up
+from atmo.timetabling.pareto.archive import thin
 
 SMALLEST_BATCH_SECONDS = 0.01  # a shorter task costs more to send than to do
 KEPT_FRONTS = 6  # the front so far holds up to this many times `front_size`
@@ -41,7 +41,7 @@ class Evolution:
         self._admit([site.member(self._start, "start")])
 
     def wait_ready(self) -> None:
-        self._executor.warm_up(rehearse, self._shared)
+        self._executor.warm_up(warm_up, self._shared)
 
     def seed_by_milp(self, clock: Clock) -> None:
         seeds = draw_seeds(self._ends, len(self._start), self._parameters, self._random)
@@ -75,9 +75,9 @@ class Evolution:
         worthwhile = int(size * self._seconds_a_child / SMALLEST_BATCH_SECONDS)
         shares = np.array_split(matings, max(1, min(self._executor.workers, size, worthwhile)))
         parents = np.stack([member.times for member in self._population])
-        broods = self._executor.map(run_matings, [(self._shared, parents, share) for share in shares])
-        self._seconds_a_child = sum(brood.seconds for brood in broods) / size
-        self._admit(child for brood in broods for child in brood.children)
+        batches = self._executor.map(run_matings, [(self._shared, parents, share) for share in shares])
+        self._seconds_a_child = sum(batch.seconds for batch in batches) / size
+        self._admit(child for batch in batches for child in batch.children)
         self.generations += 1
         if self._parameters.retime_every and self.generations % self._parameters.retime_every == 0:
             self._retime_two(clock)

@@ -1,11 +1,11 @@
 """What a schedule's tracks and stops mean for its times: the trains' own limits, and their gaps."""
 
-from atmo.jit import as_int64, entry_kernel, inline_kernel, kernel
-from atmo.records import Array, Record, Records
-from atmo.timetabling.buffers import base_headway, can_conflict, chosen_option, run_event, run_limits
+from atmo.kernels.jit import as_int64, entry_kernel, inline_kernel, kernel
+from atmo.kernels.records import Array, Record, Records
+from atmo.timetabling.compiled.problem import NONE, Problem
+from atmo.timetabling.compiled.rules import base_headway, can_conflict, chosen_option, run_event, run_limits
 from atmo.timetabling.energy.rules import needed
 from atmo.timetabling.energy.timing import ENTRY, EXIT
-from atmo.timetabling.problem import NONE, Problem
 
 
 @entry_kernel

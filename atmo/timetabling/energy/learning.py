@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from atmo.timetabling.curves import Shape
 from atmo.timetabling.energy.cleaning import Density, Mask, Medians, dense_points, medians_of
 from atmo.timetabling.energy.coverage import Shortfall, Subject, runs_in_use
 from atmo.timetabling.energy.quadratic import Floats, Wholes, curve_of, fit_quadratic
-from atmo.timetabling.model import Curve, Instance
+from atmo.timetabling.model.curves import Shape
+from atmo.timetabling.model.instance import Curve, Instance
 
 LEAST_POINTS = 5
 _FAR = 3.5  # standard deviations of the single runs about the curve

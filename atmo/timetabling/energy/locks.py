@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from atmo.timetabling.model import Call, Group, Instance
-from atmo.timetabling.savings import journeys_of
-from atmo.timetabling.timetable import Timetable
+from atmo.timetabling.analysis.savings import journeys_of
+from atmo.timetabling.model.instance import Call, Group, Instance
+from atmo.timetabling.model.timetable import Timetable
 
 TIMES = ("arrival", "departure")
 

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 
 from atmo.errors import InputError
-from atmo.timetabling.checker import check_timetable
-from atmo.timetabling.model import Instance
+from atmo.timetabling.checker.verdict import check_timetable
+from atmo.timetabling.model.instance import Instance
+from atmo.timetabling.model.passengers import has_passengers
+from atmo.timetabling.model.timetable import Timetable
 from atmo.timetabling.objectives import has_energy
-from atmo.timetabling.passengers import has_passengers
-from atmo.timetabling.timetable import Timetable
 
 
 def usual_objectives(instance: Instance) -> tuple[str, str]:

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from atmo.chance import below, restart_stream, uniform
-from atmo.jit import entry_kernel, inline_kernel, kernel
-from atmo.records import Array, Records, record_type
+from atmo.kernels.jit import entry_kernel, inline_kernel, kernel
+from atmo.kernels.random import below, restart_stream, uniform
+from atmo.kernels.records import Array, Records, record_type
 from atmo.timetabling.energy.rules import move, repair, score
 from atmo.timetabling.energy.timing import Timing
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import moocore
 import numpy as np
 
-from atmo.records import Array
+from atmo.kernels.records import Array
 
 
 @dataclass(frozen=True, eq=False)

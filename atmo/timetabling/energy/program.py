@@ -5,11 +5,11 @@ from itertools import pairwise
 
 import numpy as np
 
+from atmo.kernels.records import Array, Record
 from atmo.milp.program import ONE, Kind, Linear, Program, total
-from atmo.records import Array, Record
+from atmo.timetabling.compiled.objects import as_objects, shapes_of
 from atmo.timetabling.energy.retiming import Prices
 from atmo.timetabling.energy.timing import Timing
-from atmo.timetabling.refine.tables import as_objects, shapes_of
 
 
 class TimingProgram:

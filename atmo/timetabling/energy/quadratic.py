@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import nnls
 
-from atmo.timetabling.curves import Shape
-from atmo.timetabling.model import Curve
+from atmo.timetabling.model.curves import Shape
+from atmo.timetabling.model.instance import Curve
 
 Floats = NDArray[np.float64]
 Wholes = NDArray[np.int64]

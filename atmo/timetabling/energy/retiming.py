@@ -4,13 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from atmo.jit import as_int64, entry_kernel, inline_kernel, kernel
-from atmo.records import Array, Record
-from atmo.timetabling.buffers import has_curve
-from atmo.timetabling.energy.rules import lead, needed, score, spare
-from atmo.timetabling.energy.timing import ENTRY, EXIT, Timing
-from atmo.timetabling.walk.chords import MOST_CHORDS, add_chords
-from atmo.timetabling.walk.tension import (
+from atmo.kernels.jit import as_int64, entry_kernel, inline_kernel, kernel
+from atmo.kernels.min_cost_flow import (
     HARD,
     UNBOUNDED,
     Network,
@@ -20,6 +15,11 @@ from atmo.timetabling.walk.tension import (
     make_network,
     minimise,
 )
+from atmo.kernels.records import Array, Record
+from atmo.timetabling.compiled.piecewise_costs import MOST_PIECES, add_piecewise_cost
+from atmo.timetabling.compiled.rules import has_curve
+from atmo.timetabling.energy.rules import lead, needed, score, spare
+from atmo.timetabling.energy.timing import ENTRY, EXIT, Timing
 
 DEAREST_SECOND = 1 << 20  # flows are whole numbers
 OVERLAP_PRICE = 1 << 36  # of each second that a gap lacks: more than time and energy can ever repay
@@ -32,7 +32,7 @@ class Prices(NamedTuple):
 
 
 def make_room(timing: Timing) -> Network:
-    arcs = len(timing.events) + len(timing.ties) + MOST_CHORDS * len(timing.runs) + 3 * len(timing.gaps)
+    arcs = len(timing.events) + len(timing.ties) + MOST_PIECES * len(timing.runs) + 3 * len(timing.gaps)
     return make_network(len(timing.events) + 1, arcs)
 
 
@@ -67,7 +67,7 @@ def _retime_once(timing: Timing, network: Network, times: Array, prices: Prices)
     for run in timing.runs:
         call, price = timing.calls[run.call], prices.energy * run.priority
         if has_curve(call, run.event):
-            add_chords(network, run.departure + 1, call, run.event, run.low, run.high, price)
+            add_piecewise_cost(network, run.departure + 1, call, run.event, run.low, run.high, price)
         else:
             charge(network, run.departure + 1, -int(price * call.energy_slope))
     for pair in range(len(timing.gaps)):

@@ -2,9 +2,9 @@
 
 import math
 
-from atmo.jit import as_int64, entry_kernel, inline_kernel, kernel
-from atmo.records import Array, Record
-from atmo.timetabling.buffers import run_energy
+from atmo.kernels.jit import as_int64, entry_kernel, inline_kernel, kernel
+from atmo.kernels.records import Array, Record
+from atmo.timetabling.compiled.rules import run_energy
 from atmo.timetabling.energy.timing import ENTRY, EXIT, Timing
 
 _RING, _MARKS = 0, 1

@@ -5,27 +5,27 @@ from collections.abc import Callable, Sequence
 
 import moocore
 
-from atmo.jit import on_first_compile
+from atmo.kernels.jit import on_first_compile
 from atmo.runtime.budget import Budget, Clock
 from atmo.runtime.executor import Executor, InProcessExecutor, WorkerError
 from atmo.runtime.interrupts import on_stop_signal
-from atmo.timetabling.archive import Archive, Candidate, thin
-from atmo.timetabling.compilation import to_schedule
+from atmo.timetabling.compiled.compilation import to_schedule
+from atmo.timetabling.compiled.evaluation import evaluate
+from atmo.timetabling.compiled.lone_times import time_alone
+from atmo.timetabling.compiled.prepared import prepared
 from atmo.timetabling.energy.building import build_timing, without_data
 from atmo.timetabling.energy.evolution import Evolution
 from atmo.timetabling.energy.locks import broken_locks
 from atmo.timetabling.energy.parameters import EnergyParameters
 from atmo.timetabling.energy.population import Member, points_of
-from atmo.timetabling.energy.tasks import Site, rehearse
+from atmo.timetabling.energy.tasks import Site, warm_up
 from atmo.timetabling.energy.timing import with_times
-from atmo.timetabling.evaluation import evaluate
-from atmo.timetabling.front import choose_front, hand_over, judged_start, search_seconds
-from atmo.timetabling.model import Instance
+from atmo.timetabling.model.instance import Instance
+from atmo.timetabling.model.timetable import Timetable, Values
 from atmo.timetabling.objectives import choose_objectives
-from atmo.timetabling.prepared import prepared
-from atmo.timetabling.quickest import time_alone
+from atmo.timetabling.pareto.archive import Archive, Candidate, thin
+from atmo.timetabling.pareto.front import choose_front, hand_over, judged_start, search_seconds
 from atmo.timetabling.result import Progress, Result
-from atmo.timetabling.timetable import Timetable, Values
 
 TRACE_GROWTH = 1.5  # each point of the trace comes this much later than the one before
 LEAST_GAIN = 1e-4  # of the hypervolume, in `patience` generations
@@ -91,7 +91,7 @@ class _Run:
             evaluate(self._problem, self._schedule)
             timing = build_timing(self._instance, self._problem, self._schedule, measure, self._parameters)
             site = Site(timing, self._parameters)
-            rehearse(InProcessExecutor().share(site))
+            warm_up(InProcessExecutor().share(site))
         self._on_progress(Progress("starting"))
         self.evolution = Evolution(executor, site, seed)
         self._can_move = len(timing.free_trains) > 0

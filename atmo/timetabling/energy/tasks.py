@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from atmo.kernels.min_cost_flow import Network
+from atmo.kernels.records import Array, Records, blank_records
 from atmo.milp.limits import Limits
 from atmo.milp.program import InfeasibleError
-from atmo.records import Array, Records, blank_records
 from atmo.runtime.executor import Handle
 from atmo.timetabling.energy.operators import MATING, Operators, breed
 from atmo.timetabling.energy.parameters import EnergyParameters
@@ -18,7 +19,6 @@ from atmo.timetabling.energy.program import TimingProgram
 from atmo.timetabling.energy.retiming import Prices, make_room, retime
 from atmo.timetabling.energy.rules import repair, score
 from atmo.timetabling.energy.timing import Timing, make_queue
-from atmo.timetabling.walk.tension import Network
 
 if TYPE_CHECKING:
     from atmo.milp.solvers import Resolver
@@ -72,12 +72,12 @@ class Seed(NamedTuple):
     reorders: bool
 
 
-class Brood(NamedTuple):
+class Offspring(NamedTuple):
     children: list[Member]
     seconds: float
 
 
-def rehearse(site: Handle[Site]) -> None:
+def warm_up(site: Handle[Site]) -> None:
     """Load or compile all that the tasks call. Nothing of the instance is solved or modelled yet."""
     own = site.get()
     start, idle = np.array(own.timing.events.start), own.timing._replace(gaps=own.timing.gaps[:0])
@@ -89,7 +89,7 @@ def rehearse(site: Handle[Site]) -> None:
         _ = own.resolver
 
 
-def run_matings(site: Handle[Site], parents: Array, matings: Records) -> Brood:
+def run_matings(site: Handle[Site], parents: Array, matings: Records) -> Offspring:
     own, started = site.get(), time.monotonic()
     given = own.parameters
     operators = Operators(
@@ -105,7 +105,7 @@ def run_matings(site: Handle[Site], parents: Array, matings: Records) -> Brood:
     members = [
         Member(children[index].copy(), scores[index, 0], scores[index, 1], "genetic") for index in repaired
     ]
-    return Brood(members, time.monotonic() - started)
+    return Offspring(members, time.monotonic() - started)
 
 
 def run_seed(site: Handle[Site], seed: Seed, gap: float, deadline: float) -> Member | None:

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from atmo.records import Array, Records, record_type
-from atmo.timetabling.problem import NONE
+from atmo.kernels.records import Array, Records, record_type
+from atmo.timetabling.compiled.problem import NONE
 
 # `time_cost` is what a second from this event to the train's next adds to the objective of travel time.
 EVENT = record_type("start low high first_tie end_tie", "time_cost")

@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from atmo.records import Array
-from atmo.timetabling.archive import normalised
+from atmo.kernels.records import Array
 from atmo.timetabling.energy.population import Member, points_of
 from atmo.timetabling.energy.retiming import Prices
+from atmo.timetabling.pareto.archive import normalised
 
 ANCHOR_TRIES = 24
 

@@ -6,16 +6,16 @@ from itertools import product
 from typing import Any
 
 from atmo.errors import InputError, suggestion
-from atmo.timetabling.checker import check_timetable
-from atmo.timetabling.clock_times import format_time
-from atmo.timetabling.generator.dice import Dice
+from atmo.timetabling.checker.verdict import check_timetable
 from atmo.timetabling.generator.lines import LINES
 from atmo.timetabling.generator.node import HALF_DAYS, build_node
 from atmo.timetabling.generator.planting import Path
 from atmo.timetabling.generator.railway import Railway, build_railway
+from atmo.timetabling.generator.random import Random
 from atmo.timetabling.generator.traffic import Wish
-from atmo.timetabling.model import Instance
-from atmo.timetabling.timetable import Row, Timetable
+from atmo.timetabling.model.clock_times import format_time
+from atmo.timetabling.model.instance import Instance
+from atmo.timetabling.model.timetable import Row, Timetable
 
 LARGEST_SIZE = 100
 WIDEST_WINDOW = 720  # minutes
@@ -93,10 +93,10 @@ def _name(line: str, seed: int, window: int, removed: int, size: int) -> str:
 
 def _cut(railway: Railway, line: str, seed: int, window: int, removed: int, size: int) -> Generated:
     # The draws ignore `window` and `removed`, so raising either only ever makes an instance looser.
-    dice = Dice(line, seed, "cut")
+    random = Random(line, seed, "cut")
     # An optional train was planted alone, so all of its window lies ahead, for the waits to come.
-    offsets = {wish.id: dice.share() * (not wish.service.optional) for wish, _ in railway.groups}
-    left_out = set(dice.shuffled(offsets)[:removed])
+    offsets = {wish.id: random.share() * (not wish.service.optional) for wish, _ in railway.groups}
+    left_out = set(random.shuffled(offsets)[:removed])
     groups = [(wish, path) for wish, path in railway.groups if wish.id not in left_out]
     data = {
         "format": "atmo-instance/1",

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from itertools import accumulate, pairwise
 from typing import Any
 
-from atmo.timetabling.generator.dice import Dice
 from atmo.timetabling.generator.lines import CROSSING, SEPARATION, STOCKS, Line, Stock
+from atmo.timetabling.generator.random import Random
 
 SHARED_STATIONS = 3  # at the far end of a line, which the next line's freight trains use too
 _JOINING_KM = 5.0
@@ -95,18 +95,18 @@ class Course:
         return Course(places, (*self.links, joint, *neighbour.links[junction:]))
 
 
-def lay_out(line: Line, prefix: str, dice: Dice) -> Course:
+def lay_out(line: Line, prefix: str, random: Random) -> Course:
     landmark, landmark_km = line.landmark
-    gaps = _cut(landmark_km, landmark, dice)
-    gaps += _cut(line.kilometres - landmark_km, line.stations - 1 - landmark, dice)
+    gaps = _cut(landmark_km, landmark, random)
+    gaps += _cut(line.kilometres - landmark_km, line.stations - 1 - landmark, random)
     parts = [1] * len(gaps)
     for _ in range(line.locations - line.stations):  # block posts and halts divide the longest sections
         parts[max(range(len(gaps)), key=lambda gap: gaps[gap] / parts[gap])] += 1
 
-    at_stations = _station_tracks(line, dice)
+    at_stations = _station_tracks(line, random)
     lengths, tracks = [], at_stations[:1]
     for gap, count, at_its_end in zip(gaps, parts, at_stations[1:], strict=True):
-        lengths += _cut(gap, count, dice)
+        lengths += _cut(gap, count, random)
         tracks += [1] * (count - 1) + [at_its_end]
     places = tuple(
         Place(f"{prefix}{index:02}", round(km, 2), tracks[index])
@@ -117,23 +117,23 @@ def lay_out(line: Line, prefix: str, dice: Dice) -> Course:
             start.id,
             end.id,
             end.km - start.km,
-            rise=dice.between(-12, 12),
-            slowness=dice.between(*line.slowness),
+            rise=random.between(-12, 12),
+            slowness=random.between(*line.slowness),
         )
         for start, end in pairwise(places)
     )
     return Course(places, links)
 
 
-def _cut(length: float, count: int, dice: Dice) -> list[float]:
-    weights = [dice.between(0.8, 1.2) for _ in range(count)]
+def _cut(length: float, count: int, random: Random) -> list[float]:
+    weights = [random.between(0.8, 1.2) for _ in range(count)]
     total = math.fsum(weights)  # `sum` rounds differently from Python 3.12 on
     return [length * weight / total for weight in weights]
 
 
-def _station_tracks(line: Line, dice: Dice) -> list[int]:
+def _station_tracks(line: Line, random: Random) -> list[int]:
     """Two tracks a station, and a third at as many as the mean asks for, first of all where trains end."""
-    others = dice.shuffled(station for station in range(line.stations) if station != line.hub)
+    others = random.shuffled(station for station in range(line.stations) if station != line.hub)
     termini = {end for service in line.services for end in service.ends}
     others.sort(key=lambda station: station not in termini)
     larger = others[: round((line.mean_tracks - 2) * len(others))]

@@ -9,11 +9,11 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
-from atmo.timetabling.generator.dice import Dice
 from atmo.timetabling.generator.lines import END_STOP, HOUR, REGIONAL, SHORTEST_STOP, Service
 from atmo.timetabling.generator.network import Link, Place
 from atmo.timetabling.generator.planting import Occupancy
 from atmo.timetabling.generator.railway import Railway
+from atmo.timetabling.generator.random import Random
 from atmo.timetabling.generator.traffic import Visit, Wish
 
 HALF_DAYS = {"oslo": 1, "oslo-day": 2}
@@ -63,10 +63,10 @@ _HUB_TRACKS = {"Oslo S": 8, "Skøyen": 4, "Stabekk": 4, "Asker": 6, "Drammen": 6
 
 
 def build_node(name: str, seed: int) -> Railway:
-    layout = _Layout(Dice("oslo", seed))
+    layout = _Layout(Random("oslo", seed))
     for attempt in range(_ATTEMPTS):
         occupancy, groups = Occupancy(), []
-        for wish in layout.wishes(HALF_DAYS[name], Dice("oslo", seed, attempt)):
+        for wish in layout.wishes(HALF_DAYS[name], Random("oslo", seed, attempt)):
             if not (path := occupancy.plant(wish)):
                 break
             groups.append((wish, path))
@@ -78,14 +78,14 @@ def build_node(name: str, seed: int) -> Railway:
 
 
 class _Layout:
-    def __init__(self, dice: Dice) -> None:
+    def __init__(self, random: Random) -> None:
         self.places = {"Oslo S": Place("Oslo S", 0, _HUB_TRACKS["Oslo S"], _HUB_TRACKS["Oslo S"])}
         self.links: dict[tuple[str, str], Link] = {}  # by the ends in the order of travel
         self._ways: dict[str, list[str]] = {}
         for name, stretch in _STRETCHES.items():
-            self._lay(name, stretch, dice)
+            self._lay(name, stretch, random)
 
-    def _lay(self, name: str, stretch: _Stretch, dice: Dice) -> None:
+    def _lay(self, name: str, stretch: _Stretch, random: Random) -> None:
         way = [
             stretch.start,
             *(f"{name.title()} {number}" for number in range(1, stretch.sections)),
@@ -97,19 +97,19 @@ class _Layout:
             self.places.setdefault(
                 end, Place(end, round(first_km + number * length, 2), tracks, tracks if stretch.double else 1)
             )
-            link = Link(start, end, length, rise=dice.between(-8, 8), slowness=dice.between(1.0, 1.2))
+            link = Link(start, end, length, rise=random.between(-8, 8), slowness=random.between(1.0, 1.2))
             self.links[start, end] = replace(link, only_forward=True) if stretch.double else link
             self.links[end, start] = replace(link, only_forward=False) if stretch.double else link
         self._ways[name] = way
 
-    def wishes(self, half_days: int, dice: Dice) -> Iterator[Wish]:
+    def wishes(self, half_days: int, random: Random) -> Iterator[Wish]:
         """A service with more than a train an hour is several hourly groups, evenly spaced."""
         for name, (stretches, *counts) in _SERVICES.items():
             service = Service(name, REGIONAL, 1, (counts[0], counts[1]), HOUR)
             for forward, trains in zip((True, False), counts, strict=True):
                 visits = tuple(self._visits(stretches, forward))[:: 1 if forward else -1]
                 links = tuple(self.links[one.place.id, other.place.id] for one, other in pairwise(visits))
-                groups, first = -(-trains // _HOURS), dice.share()
+                groups, first = -(-trains // _HOURS), random.share()
                 for number in range(groups):
                     count = half_days * len(range(number, trains, groups))
                     start = round(HOUR * (_FIRST_HOUR + (number + first) / groups))

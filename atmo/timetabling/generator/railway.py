@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from atmo.timetabling.generator.dice import Dice
 from atmo.timetabling.generator.lines import LINES, Line
 from atmo.timetabling.generator.network import Course, Link, Place, lay_out
 from atmo.timetabling.generator.planting import Occupancy, Path
+from atmo.timetabling.generator.random import Random
 from atmo.timetabling.generator.traffic import Wish, wish_for
 
 _ATTEMPTS = 2000  # for one line
@@ -28,11 +28,11 @@ def build_railway(name: str, seed: int, size: int) -> Railway:
     for number in range(1, size + 1):
         prefix = f"L{number}-" if size > 1 else ""
         for attempt in range(_ATTEMPTS):
-            dice = Dice(name, seed, number, attempt)
-            own = lay_out(line, f"{prefix}{name.upper()}", dice)
+            random = Random(name, seed, number, attempt)
+            own = lay_out(line, f"{prefix}{name.upper()}", random)
             course = own.joined_to(neighbour) if neighbour else own
             trial = Occupancy(dict(occupancy.taken))
-            if planted := _plant_line(line, course, prefix, trial, dice):
+            if planted := _plant_line(line, course, prefix, trial, random):
                 break
         else:
             raise RuntimeError(f"no layout of line {number} took all its trains; try another seed")
@@ -44,10 +44,10 @@ def build_railway(name: str, seed: int, size: int) -> Railway:
 
 
 def _plant_line(
-    line: Line, course: Course, prefix: str, occupancy: Occupancy, dice: Dice
+    line: Line, course: Course, prefix: str, occupancy: Occupancy, random: Random
 ) -> list[tuple[Wish, Path]] | None:
     planted = []
-    for wish in wish_for(line, course, prefix, dice):
+    for wish in wish_for(line, course, prefix, random):
         if not (path := (Occupancy() if wish.service.optional else occupancy).plant(wish)):
             return None
         planted.append((wish, path))

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from atmo.timetabling.generator.dice import Dice
 from atmo.timetabling.generator.lines import (
     END_STOP,
     HOUR,
@@ -17,6 +16,7 @@ from atmo.timetabling.generator.lines import (
     Service,
 )
 from atmo.timetabling.generator.network import SHARED_STATIONS, Course, Link, Place
+from atmo.timetabling.generator.random import Random
 
 
 @dataclass(frozen=True)
@@ -65,31 +65,33 @@ class Wish:
         return group | kind | rules | (repeats if service.period else {})
 
 
-def wish_for(line: Line, course: Course, prefix: str, dice: Dice) -> Iterator[Wish]:
+def wish_for(line: Line, course: Course, prefix: str, random: Random) -> Iterator[Wish]:
     """The line's groups in the order of planting. `course` may run on beyond the line's own end."""
     joined = len(course.places) > line.locations
     for service in line.services:
         # Trains that run on set out as many stations later, which keeps their journey about as long.
         shift = SHARED_STATIONS if joined and service.runs_on else 0
         stations = course.stations[service.ends[0] + shift : service.ends[1] + shift + 1]
-        visits = _visits(service, course, stations, course.stations[line.hub], dice)
+        visits = _visits(service, course, stations, course.stations[line.hub], random)
         links = course.links[stations[0] : stations[-1]]
         ways = {"up": (True, visits, links), "down": (False, visits[::-1], links[::-1])}
         groups = []
         for (direction, way), trains in zip(ways.items(), service.trains, strict=True):
             name = f"{prefix}{service.category}-{direction}"
             if service.period:
-                groups.append(Wish(name, service, trains, _starts(service, 1, dice)[0], *way))
+                groups.append(Wish(name, service, trains, _starts(service, 1, random)[0], *way))
             else:
-                starts = enumerate(_starts(service, trains, dice), 1)
+                starts = enumerate(_starts(service, trains, random), 1)
                 groups += [Wish(f"{name}-{number}", service, 1, start, *way) for number, start in starts]
-        yield from dice.shuffled(groups)
+        yield from random.shuffled(groups)
 
 
-def _visits(service: Service, course: Course, stations: list[int], hub: int, dice: Dice) -> tuple[Visit, ...]:
+def _visits(
+    service: Service, course: Course, stations: list[int], hub: int, random: Random
+) -> tuple[Visit, ...]:
     first, last = stations[0], stations[-1]
-    usable = _spread_out(stations, service.usable, course, hub, dice)
-    mandatory = sorted(dice.shuffled(usable), key=lambda index: index != hub)[: service.mandatory]
+    usable = _spread_out(stations, service.usable, course, hub, random)
+    mandatory = sorted(random.shuffled(usable), key=lambda index: index != hub)[: service.mandatory]
 
     def visit(index: int) -> Visit:
         place = course.places[index]
@@ -102,7 +104,7 @@ def _visits(service: Service, course: Course, stations: list[int], hub: int, dic
     return tuple(map(visit, range(first, last + 1)))
 
 
-def _spread_out(stations: list[int], count: int, course: Course, hub: int, dice: Dice) -> list[int]:
+def _spread_out(stations: list[int], count: int, course: Course, hub: int, random: Random) -> list[int]:
     """So many stations between the ends. Those are left out whose neighbours lie closest together."""
     kept = list(stations)
 
@@ -110,14 +112,14 @@ def _spread_out(stations: list[int], count: int, course: Course, hub: int, dice:
         if kept[rank] == hub:
             return math.inf
         links = course.links[kept[rank - 1] : kept[rank + 1]]
-        return math.fsum(link.kilometres for link in links) * dice.between(0.8, 1.2)
+        return math.fsum(link.kilometres for link in links) * random.between(0.8, 1.2)
 
     while len(kept) - 2 > count:
         del kept[min(range(1, len(kept) - 1), key=gap_without)]
     return kept[1:-1]
 
 
-def _starts(service: Service, count: int, dice: Dice) -> list[int]:
+def _starts(service: Service, count: int, random: Random) -> list[int]:
     """One in each equal part of the service's hours."""
     first, last = service.hours
-    return [round(HOUR * (first + (last - first) * (part + dice.share()) / count)) for part in range(count)]
+    return [round(HOUR * (first + (last - first) * (part + random.share()) / count)) for part in range(count)]

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from atmo.records import Array, Records
+from atmo.kernels.records import Array, Records
 from atmo.runtime.budget import Clock
-from atmo.timetabling.problem import FIXED, MOVABLE, OPTIONAL
+from atmo.timetabling.compiled.problem import FIXED, MOVABLE, OPTIONAL
 from atmo.timetabling.refine.jobs import ABSENT, FREE, Goal, Job, Part, Prices, whole_windows
 from atmo.timetabling.refine.pool import MilpPool
 from atmo.timetabling.refine.traffic import Traffic

@@ -5,19 +5,19 @@ from itertools import islice
 
 import numpy as np
 
+from atmo.kernels.records import Array, Record, Records
 from atmo.milp.limits import Status
-from atmo.records import Array, Record, Records
 from atmo.runtime.budget import Clock
-from atmo.timetabling.model import Instance
-from atmo.timetabling.problem import FIXED, OPTIONAL, Problem
+from atmo.timetabling.compiled.problem import FIXED, OPTIONAL, Problem
+from atmo.timetabling.model.instance import Instance
 from atmo.timetabling.refine import jobs
 from atmo.timetabling.refine.jobs import ABSENT, FREE, FROZEN, ElasticWindow, Goal, Job, Part, Prices
 from atmo.timetabling.refine.pool import MilpPool
 from atmo.timetabling.refine.traffic import Traffic
 from atmo.timetabling.result import Diagnosis, Widening
 
-_SET_SIZES = (2, 4, 8, 16, 32)  # trains around a clash that are tried alone
-_MOST_CLASHES = 12
+_SET_SIZES = (2, 4, 8, 16, 32)  # trains around a conflict that are tried alone
+_MOST_CONFLICTS = 12
 _UNTIMED_VISITS = 400  # in a set that is tried without a time
 _REACHES = (900, 7200, 86_400)  # seconds beyond its windows in which a train looks for room
 _JOB_SHARE = 0.5  # of the time left
@@ -27,34 +27,34 @@ _WIDENING_GAP = 0.5
 def explain(
     pool: MilpPool | None, instance: Instance, problem: Problem, schedule: Records, clock: Clock
 ) -> Diagnosis:
-    """Explain a schedule that has a conflict. Without a pool, or time, the worst clash is only named."""
+    """Explain a schedule that has a conflict. Without a pool, or time, the worst conflict is only named."""
     traffic = Traffic(problem, schedule)
     if not len(traffic.conflicts):
         raise ValueError("a schedule without conflicts needs no explanation")
-    clashes = traffic.conflicts[np.argsort(traffic.conflicts["buffer"], kind="stable")]
-    trains, proof = _trains_of(traffic, clashes[0]), None
+    conflicts = traffic.conflicts[np.argsort(traffic.conflicts["buffer"], kind="stable")]
+    trains, proof = _trains_of(traffic, conflicts[0]), None
     widenings: tuple[Widening, ...] = ()
     if pool is not None:
         inquiry = _Inquiry(pool, instance, traffic)
-        if proof := inquiry.impossible_set(clashes, clock.portion(0.6)):
+        if proof := inquiry.impossible_set(conflicts, clock.portion(0.6)):
             trains = inquiry.minimised(proof, clock.portion(0.5))
         widenings = inquiry.widenings(trains, ABSENT if proof else FROZEN, clock)
-    clash = next((one for one in clashes if set(_trains_of(traffic, one)) <= set(trains)), clashes[0])
+    conflict = next((one for one in conflicts if set(_trains_of(traffic, one)) <= set(trains)), conflicts[0])
     names = [
         (instance.groups[record["group"]].id, int(record["rank"]) + 1) for record in problem.trains[trains]
     ]
-    return Diagnosis(bool(proof), tuple(names), *_place_and_time(instance, traffic, clash), widenings)
+    return Diagnosis(bool(proof), tuple(names), *_place_and_time(instance, traffic, conflict), widenings)
 
 
-def _trains_of(traffic: Traffic, clash: Record) -> list[int]:
-    return sorted(traffic.train[[clash["one"], clash["other"]]].tolist())
+def _trains_of(traffic: Traffic, conflict: Record) -> list[int]:
+    return sorted(traffic.train[[conflict["one"], conflict["other"]]].tolist())
 
 
-def _place_and_time(instance: Instance, traffic: Traffic, clash: Record) -> tuple[str, int]:
+def _place_and_time(instance: Instance, traffic: Traffic, conflict: Record) -> tuple[str, int]:
     """The time is when the second of the two trains comes."""
-    problem, placed = traffic.problem, traffic.schedule[[clash["one"], clash["other"]]]
-    call = problem.calls[problem.visits["call"][clash["one"]]]
-    if clash["on_section"]:
+    problem, placed = traffic.problem, traffic.schedule[[conflict["one"], conflict["other"]]]
+    call = problem.calls[problem.visits["call"][conflict["one"]]]
+    if conflict["on_section"]:
         return f"section {instance.sections[call['section']].id}", int(placed["departure"].max())
     location = instance.locations[call["location"]]
     return f"track {location.tracks[placed['track'][0]].id} at {location.id}", int(placed["arrival"].max())
@@ -65,9 +65,9 @@ class _Inquiry:
         self._pool, self._instance, self._traffic = pool, instance, traffic
         self._trains, self._windows = pool.problem.trains, jobs.whole_windows(pool.problem)
 
-    def impossible_set(self, clashes: Records, clock: Clock) -> list[int] | None:
+    def impossible_set(self, conflicts: Records, clock: Clock) -> list[int] | None:
         """Trains that must run, yet do not fit even with the network to themselves."""
-        waiting = self._sets_around(clashes, clock)
+        waiting = self._sets_around(conflicts, clock)
         sent: dict[Job, list[int]] = {}
         proofs: list[Job] = []
 
@@ -128,16 +128,16 @@ class _Inquiry:
             floors[window.visit, column] = train["rank"] * groups[train["group"]].period
         return floors
 
-    def _sets_around(self, clashes: Records, clock: Clock) -> list[list[int]]:
-        """Ever larger sets of the trains that must run near each clash, the smallest first."""
-        by_trains = {tuple(_trains_of(self._traffic, clash)): clash for clash in clashes[::-1]}
+    def _sets_around(self, conflicts: Records, clock: Clock) -> list[list[int]]:
+        """Ever larger sets of the trains that must run near each conflict, the smallest first."""
+        by_trains = {tuple(_trains_of(self._traffic, conflict)): conflict for conflict in conflicts[::-1]}
         nearest = []
-        for clash in sorted(by_trains.values(), key=lambda clash: clash["buffer"])[:_MOST_CLASHES]:
-            trains = self._traffic.outwards([int(clash["one"]), int(clash["other"])])
+        for conflict in sorted(by_trains.values(), key=lambda conflict: conflict["buffer"])[:_MOST_CONFLICTS]:
+            trains = self._traffic.outwards([int(conflict["one"]), int(conflict["other"])])
             needed = (train for train in trains if self._trains["kind"][train] != OPTIONAL)
             nearest.append(list(islice(needed, _SET_SIZES[-1])))
         sets = [trains[:size] for size in _SET_SIZES for trains in nearest]
-        # A train that is far from the clash in this schedule may yet be what rules out the alternatives.
+        # A train that is far from the conflict in this schedule may yet be what rules out the alternatives.
         needed_trains = np.flatnonzero(self._trains["kind"] != OPTIONAL).tolist()
         if len(needed_trains) <= _SET_SIZES[-1]:
             sets.append(list(dict.fromkeys(nearest[0] + needed_trains)))

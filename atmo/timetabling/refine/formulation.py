@@ -6,15 +6,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from atmo.kernels.records import Record, Records
 from atmo.milp.program import Kind, Linear, Program, total
 from atmo.milp.waiting import in_time
-from atmo.records import Record, Records
 from atmo.runtime.budget import Clock
+from atmo.timetabling.compiled.objects import Tables
+from atmo.timetabling.refine.candidate_pairs import Pair, candidate_pairs
+from atmo.timetabling.refine.disjunctions import Disjunctions
 from atmo.timetabling.refine.jobs import FREE, RETIMED, Part
-from atmo.timetabling.refine.meetings import Meetings
 from atmo.timetabling.refine.paths import Paths
-from atmo.timetabling.refine.rivals import Pair, find_rivals
-from atmo.timetabling.refine.tables import Tables
 
 _PRICE_OF_ONE_WINDOW = 0.001  # a second, beside its group's 1: as few windows as possible should widen
 
@@ -25,7 +25,7 @@ class Formulation:
     def __init__(self, tables: Tables, part: Part, clock: Clock) -> None:
         self._tables, self._part = tables, part
         self.program = Program()
-        at_location, on_section = find_rivals(tables, part)
+        at_location, on_section = candidate_pairs(tables, part)
         self._trackless = self._with_a_track_to_spare(at_location)
         self._paths = Paths(self.program, tables, part, self._trackless)
         self._buffer = self.program.variable(Kind.SECONDS, *part.buffer, part.buffer[0])
@@ -33,12 +33,14 @@ class Formulation:
         for index in in_time(np.unique(tables.train[part.roles >= RETIMED]).tolist(), clock):
             self._paths.add_train(tables.trains[index])
             costs.append(self._train_cost(tables.trains[index]))
-        meetings = Meetings(self.program, tables, self._paths, self._buffer, part.conflict_price is not None)
+        disjunctions = Disjunctions(
+            self.program, tables, self._paths, self._buffer, part.conflict_price is not None
+        )
         for pair in in_time(on_section, clock):
-            meetings.add_on_section(*pair)
+            disjunctions.add_on_section(*pair)
         for pair in in_time(at_location, clock):
-            meetings.add_at_location(*pair)
-        waivers = total(meetings.waivers) * (part.conflict_price or 0)
+            disjunctions.add_at_location(*pair)
+        waivers = total(disjunctions.waivers) * (part.conflict_price or 0)
         self.program.cost = total([*costs, waivers, self._widening_cost()])
 
     def rounded(self, values: Sequence[float]) -> list[float]:

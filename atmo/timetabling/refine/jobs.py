@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from atmo.kernels.records import Array, Records
 from atmo.milp.limits import Limits, Status
-from atmo.records import Array, Records
-from atmo.timetabling.problem import NONE, Problem
+from atmo.timetabling.compiled.problem import NONE, Problem
 
 # A visit's role in a model.
 ABSENT = 0  # as if it did not run

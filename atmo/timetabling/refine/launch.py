@@ -1,6 +1,6 @@
 """The actors' factory. Naming it loads no Pyomo in the caller, and running it no Numba in the actor."""
 
-from atmo.timetabling.problem import Problem
+from atmo.timetabling.compiled.problem import Problem
 
 
 def start_worker(problem: Problem, solver: str) -> object:

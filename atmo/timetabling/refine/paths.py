@@ -5,12 +5,12 @@ from collections.abc import Callable, Container, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from atmo.kernels.records import Record
 from atmo.milp.program import ONE, TOLERANCE, ZERO, Kind, Linear, Program, total
-from atmo.records import Record
-from atmo.timetabling.curves import Line
-from atmo.timetabling.problem import NONE
+from atmo.timetabling.compiled.objects import Tables
+from atmo.timetabling.compiled.problem import NONE
+from atmo.timetabling.model.curves import Line
 from atmo.timetabling.refine.jobs import ABSENT, FREE, RETIMED, Part
-from atmo.timetabling.refine.tables import Tables
 
 
 @dataclass(frozen=True)

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from atmo.timetabling.archive import Archive, Weights
+from atmo.timetabling.model.timetable import Values
+from atmo.timetabling.pareto.archive import Archive, Weights
 from atmo.timetabling.refine.jobs import Prices
-from atmo.timetabling.timetable import Values
 
 # An objective without weight would be left at any value, and a weight on none would leave nothing to solve.
 _LEAST_WEIGHT = 0.01

@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from atmo.kernels.records import Array, Records
 from atmo.milp.limits import Status
-from atmo.records import Array, Records
 from atmo.runtime.budget import Clock
-from atmo.timetabling.archive import Candidate
-from atmo.timetabling.evaluation import evaluate
+from atmo.timetabling.compiled.evaluation import evaluate
+from atmo.timetabling.compiled.inspection import keeps_hard_rules
+from atmo.timetabling.pareto.archive import Candidate
 from atmo.timetabling.refine import jobs
-from atmo.timetabling.refine.inspection import keeps_hard_rules
 from atmo.timetabling.refine.jobs import FREE, FROZEN, RETIMED, Goal, Job, Outcome, Part
 from atmo.timetabling.refine.pool import MilpPool
 from atmo.timetabling.refine.pricing import Scale, cost_of

@@ -7,7 +7,7 @@ import numpy as np
 
 from atmo.milp.limits import Status
 from atmo.runtime.budget import Clock
-from atmo.timetabling.archive import Archive, Candidate
+from atmo.timetabling.pareto.archive import Archive, Candidate
 from atmo.timetabling.refine.jobs import Job, Outcome
 from atmo.timetabling.refine.pool import MilpPool
 from atmo.timetabling.refine.pricing import scale_of

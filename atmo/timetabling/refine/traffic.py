@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from atmo.records import Array, Records
-from atmo.timetabling.problem import FIXED, NONE, Problem
-from atmo.timetabling.refine.inspection import close_pairs
+from atmo.kernels.records import Array, Records
+from atmo.timetabling.compiled.inspection import close_pairs
+from atmo.timetabling.compiled.problem import FIXED, NONE, Problem
 from atmo.timetabling.refine.jobs import FREE, FROZEN, RETIMED, roles_of_running
 
 _CLOSE = 900  # seconds of buffer up to which two trains are neighbours

@@ -5,10 +5,10 @@ from atmo.milp.limits import Limits, Status
 from atmo.milp.program import InfeasibleError, Program
 from atmo.milp.worker import SolverWorker
 from atmo.runtime.budget import Clock
-from atmo.timetabling.problem import Problem
+from atmo.timetabling.compiled.objects import Tables
+from atmo.timetabling.compiled.problem import Problem
 from atmo.timetabling.refine.formulation import Formulation
 from atmo.timetabling.refine.jobs import Goal, Job, Outcome
-from atmo.timetabling.refine.tables import Tables
 
 _ROUNDING_SHARE = 0.15  # of a job's time, kept for whole seconds
 _ROUNDING_NODES = 20

@@ -16,7 +16,7 @@ from atmo.contract import Catalogue, Job, Objective, Outcome, Point
 from atmo.errors import InputError, shown
 from atmo.runtime.executor import Executor
 from atmo.runtime.interrupts import STOP_SIGNALS
-from atmo.runtime.processes import Brood
+from atmo.runtime.processes import ChildProcesses
 from atmo.tuning.operators import as_number
 
 COST = Objective("cost")
@@ -65,13 +65,13 @@ class Program:
 
 
 def _output(command: list[str], directory: str) -> str:
-    brood = Brood()
+    children = ChildProcesses()
     with tempfile.TemporaryFile() as printed, tempfile.TemporaryFile() as logged:
         try:
             streams = {"stdin": subprocess.DEVNULL, "stdout": printed, "stderr": logged}
-            status = brood.start(command, cwd=directory, preexec_fn=_hear_signals, **streams).wait()
+            status = children.start(command, cwd=directory, preexec_fn=_hear_signals, **streams).wait()
         finally:
-            brood.kill()  # at a timeout, with all that it started
+            children.kill()  # at a timeout, with all that it started
         if status:
             said = (_tail(logged) or _tail(printed)).rpartition("\n")[2]
             raise RuntimeError(

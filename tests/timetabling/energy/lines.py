@@ -1,7 +1,7 @@
 """A line A–B–C whose runs take 40 to 60 seconds, small enough to try every timetable."""
 
 from atmo.formats.instance_file import parse_instance
-from atmo.timetabling.timetable import Row, Timetable
+from atmo.timetabling.model.timetable import Row, Timetable
 
 SHORTEST, LONGEST, CROSSING = 40, 60, 2
 CURVES = {"AB": (50, 2.0, 0.04), "BC": (30, 1.2, 0.02)}

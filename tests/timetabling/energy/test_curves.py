@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 
 from atmo.formats.energy_profile import load_profile
-from atmo.timetabling.curves import Shape
 from atmo.timetabling.energy.cleaning import Density
 from atmo.timetabling.energy.coverage import Shortfall, Subject
 from atmo.timetabling.energy.learning import Measurement, fit_runs
@@ -15,6 +14,7 @@ from atmo.timetabling.energy.physics import (
     drive,
     trade_off,
 )
+from atmo.timetabling.model.curves import Shape
 
 SECONDS = np.arange(300, 381)
 FRICTIONLESS = Stock(2e5, 1e9, 2e5, 40, (0, 0, 0), braking=1, efficiency=0.8, regeneration=0)

@@ -6,10 +6,10 @@ import random
 import pytest
 
 import atmo
-from atmo.timetabling.compilation import to_schedule
-from atmo.timetabling.evaluation import evaluate
+from atmo.timetabling.compiled.compilation import to_schedule
+from atmo.timetabling.compiled.evaluation import evaluate
 from tests.instances import random_case, with_energy
-from tests.timetabling.solving import judged, terrain_of
+from tests.timetabling.solving import context_of, judged
 
 pytestmark = [pytest.mark.kernels, pytest.mark.filterwarnings("ignore::atmo.InputWarning")]
 SEEDS = range(4 if os.environ.get("NUMBA_DISABLE_JIT") else 25)
@@ -23,9 +23,9 @@ def cases():
 
 def test_the_kernels_values_equal_the_checkers():
     for data, timetable in cases():
-        instance, terrain = terrain_of(data)
-        schedule = to_schedule(instance, terrain.problem, timetable)
-        assert evaluate(terrain.problem, schedule) == pytest.approx(judged(instance, schedule), abs=2e-3)
+        instance, context = context_of(data)
+        schedule = to_schedule(instance, context.problem, timetable)
+        assert evaluate(context.problem, schedule) == pytest.approx(judged(instance, schedule), abs=2e-3)
 
 
 @pytest.mark.parametrize(

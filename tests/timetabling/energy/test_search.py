@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 import atmo
+from atmo.timetabling.analysis.savings import free_saver, savings_of
 from atmo.timetabling.energy.locks import broken_locks
 from atmo.timetabling.energy.spread import spread
-from atmo.timetabling.savings import free_saver, savings_of
 from tests.timetabling.energy.lines import CROSSING, LONGEST, SHORTEST, energy, group, line, timetable
 
 EAST, WEST = [("A", "B", 30), ("A", "C", 10), ("B", "C", 2)], [("C", "A", 5), ("B", "A", 20)]
@@ -70,9 +70,9 @@ def test_locks_hold_on_the_whole_front():
 
 
 def test_first_come_first_served_repairs_a_start_with_conflicts():
-    clashing = timetable(ABC=(100, 150, 152, 204), CBA=(100, 152, 154, 203))
-    assert not atmo.check_timetable(MEETING, clashing).passes
-    assert solved(MEETING, clashing, changes={"milp": False}).conflict_free
+    conflicting = timetable(ABC=(100, 150, 152, 204), CBA=(100, 152, 154, 203))
+    assert not atmo.check_timetable(MEETING, conflicting).passes
+    assert solved(MEETING, conflicting, changes={"milp": False}).conflict_free
 
 
 @pytest.mark.parametrize(

@@ -13,9 +13,9 @@ from atmo.errors import InputError
 from atmo.formats.instance_file import parse_instance
 from atmo.formats.timetable_csv import timetable_text
 from atmo.timetabling import generator
-from atmo.timetabling.checker import check_timetable
+from atmo.timetabling.checker.verdict import check_timetable
 from atmo.timetabling.generator.instances import suite_names
-from atmo.timetabling.routes import resolve_routes
+from atmo.timetabling.model.routes import resolve_routes
 
 generate = cache(generator.generate)
 

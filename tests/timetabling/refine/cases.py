@@ -6,14 +6,14 @@ from typing import NamedTuple
 from hypothesis import reject
 
 from atmo.formats.instance_file import parse_instance
-from atmo.records import Records
+from atmo.kernels.records import Records
 from atmo.runtime.executor import InProcessExecutor
-from atmo.timetabling.archive import Archive, Candidate
-from atmo.timetabling.checker import check_timetable
-from atmo.timetabling.compilation import compile_instance, to_schedule, to_timetable
-from atmo.timetabling.evaluation import evaluate
-from atmo.timetabling.model import Instance
-from atmo.timetabling.problem import Problem
+from atmo.timetabling.checker.verdict import check_timetable
+from atmo.timetabling.compiled.compilation import compile_instance, to_schedule, to_timetable
+from atmo.timetabling.compiled.evaluation import evaluate
+from atmo.timetabling.compiled.problem import Problem
+from atmo.timetabling.model.instance import Instance
+from atmo.timetabling.pareto.archive import Archive, Candidate
 from atmo.timetabling.refine.parameters import MilpParameters
 from atmo.timetabling.refine.pool import MilpPool
 from tests.timetabling.brute_force import TooManyError, conflict_free_values

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import assume, example, given, settings
 
 from atmo.runtime.budget import Clock
-from atmo.timetabling.evaluation import evaluate
+from atmo.timetabling.compiled.evaluation import evaluate
 from atmo.timetabling.refine.diagnosis import explain
 from atmo.timetabling.refine.stage import refine_front
 from atmo.timetabling.result import Diagnosis, Widening

@@ -5,12 +5,12 @@ from hypothesis import strategies as st
 
 from atmo.milp.limits import Limits, Status
 from atmo.runtime.budget import Clock
-from atmo.timetabling.evaluation import evaluate
+from atmo.timetabling.compiled.evaluation import evaluate
+from atmo.timetabling.compiled.inspection import close_pairs, keeps_hard_rules
+from atmo.timetabling.compiled.objects import Tables
 from atmo.timetabling.refine import jobs
 from atmo.timetabling.refine.formulation import Formulation
-from atmo.timetabling.refine.inspection import close_pairs, keeps_hard_rules
 from atmo.timetabling.refine.jobs import FREE, FROZEN, RETIMED, Goal, Job, Part, Prices
-from atmo.timetabling.refine.tables import Tables
 from atmo.timetabling.refine.worker import Worker
 from tests.instances import small_cases
 from tests.timetabling.refine.cases import busy_line, case_of, crossing

@@ -12,9 +12,9 @@ from atmo.milp import solvers
 from atmo.milp.limits import Status
 from atmo.runtime.budget import Clock
 from atmo.runtime.executor import InProcessExecutor
-from atmo.timetabling.archive import Archive
-from atmo.timetabling.evaluation import evaluate
-from atmo.timetabling.problem import NONE
+from atmo.timetabling.compiled.evaluation import evaluate
+from atmo.timetabling.compiled.problem import NONE
+from atmo.timetabling.pareto.archive import Archive
 from atmo.timetabling.refine.jobs import Outcome
 from atmo.timetabling.refine.stage import refine_front
 from atmo.timetabling.refine.worker import Worker

@@ -15,8 +15,8 @@ from atmo.formats.files import FilePath
 from atmo.formats.table_text import Columns
 from atmo.formats.tables import Record, Table
 from atmo.formats.timetable_cells import read_clock
-from atmo.timetabling.clock_times import DAY, format_time
-from atmo.timetabling.model import MOST_VISITS
+from atmo.timetabling.model.clock_times import DAY, format_time
+from atmo.timetabling.model.instance import MOST_VISITS
 
 # Tram, metro, rail, cable tram, funicular and monorail, and the same among the extended types.
 RAIL_TYPES = frozenset([0, 1, 2, 5, 7, 12, *range(100, 200), *range(300, 700), *range(900, 1000), 1400, 1401])

@@ -1,0 +1,96 @@
+"""What `atmo solve` does, as functions."""
+
+from collections.abc import Callable, Mapping, Sequence
+
+from atmo.contract import Job
+from atmo.errors import InputError
+from atmo.formats.config_file import load_config
+from atmo.formats.files import FilePath
+from atmo.formats.instance_file import load_instance
+from atmo.formats.results import write_results
+from atmo.formats.timetable_csv import load_timetable
+from atmo.kinds.timetabling import Plan, Timetabling, search_front
+from atmo.report.page import render_report
+from atmo.runtime.budget import Budget
+from atmo.runtime.session import on_executor
+from atmo.timetabling.energy.needs import usual_objectives
+from atmo.timetabling.model.instance import Instance
+from atmo.timetabling.model.timetable import Timetable
+from atmo.timetabling.result import Progress, Result
+
+
+def solve(
+    instance: Instance | FilePath,
+    *,
+    config: FilePath = "default",
+    changes: Mapping[str, object] | None = None,
+    objectives: Sequence[str] | str | None = None,
+    time: float | None = None,
+    iterations: int | None = None,
+    seed: int = 1,
+    workers: int | None = None,
+    address: str | None = None,
+    start: Timetable | FilePath | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+) -> Result:
+    """Search for a Pareto front of conflict-free timetables.
+
+    Ctrl-C ends the search early, and the result is then the front so far.
+
+    Parameters
+    ----------
+    instance
+        An instance, or the path of its file.
+    config
+        The name of a configuration, or the path of its file.
+    changes
+        Parameters to change in it, by name.
+    objectives
+        Names from ttt, ec, st, ntr and ptt. By default, those that matter for the instance;
+        for the energy search, ec and ptt, or without passengers ec and ttt.
+    time, iterations
+        The budget: seconds, iterations (of the colonies, or generations) or both.
+        With neither it is 60 s. With iterations alone, a seed gives the same front
+        on any number of workers.
+    workers
+        The cores to use, all by default. One worker needs no Ray.
+    address
+        `HOST:PORT` of a Ray cluster to join.
+    start
+        A timetable to continue from, or the path of its file. The energy search needs one.
+    on_progress
+        Called now and then while the search lasts.
+
+    Raises
+    ------
+    InputError
+        If a file or an argument cannot be used. All are checked before Ray starts.
+    WorkerError
+        If Ray does not start, or a worker fails.
+    """
+    budget = Budget(time, iterations)
+    kind = Timetabling()
+    chosen = load_config(config, changes or {}, catalogue=kind.catalogue)
+    if not isinstance(instance, Instance):
+        instance = load_instance(instance)
+    if isinstance(objectives, str):
+        objectives = objectives.replace(",", " ").split()
+    if objectives is not None and not objectives:
+        raise InputError("objectives: name at least one of ttt, ec, st, ntr and ptt")
+    if objectives is None and chosen.solver == "eett":
+        objectives = usual_objectives(instance)
+    if start is not None and not isinstance(start, Timetable):
+        start = load_timetable(start, instance)
+    plan = Plan(instance, start)
+    job = Job(plan, chosen, kind.objectives(plan, objectives), budget, seed)
+    kind.vet(job)
+    return on_executor(lambda executor: search_front(job, executor, on_progress), workers, address)
+
+
+def save_results(result: Result, folder: FilePath, *, overwrite: bool = False) -> None:
+    """Write `front.csv`, `timetables/`, `run.json` and `report.html` into a folder, which is made if need be.
+
+    The instance and the starting timetable go beside them, as `solved-instance.json` and `solved-start.csv`.
+    Raises `InputError` if the folder cannot be written, or holds results and `overwrite` is false.
+    """
+    write_results(result, folder, render_report, overwrite=overwrite)

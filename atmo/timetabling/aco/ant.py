@@ -1,0 +1,129 @@
+"""One ant: layer 1 picks the groups one by one (section 3.5), and local search follows (section 3.7).
+
+In layer 1, node `g` schedules group `g`, and node `g` + the number of groups discards it.
+"""
+
+import math
+
+from atmo.kernels.jit import as_int64, entry_kernel, inline_kernel, kernel
+from atmo.kernels.random import power, restart_stream, roulette
+from atmo.kernels.records import Array, Records
+from atmo.timetabling.aco.grid import Grid
+from atmo.timetabling.aco.guidance import Guidance
+from atmo.timetabling.aco.overlap import add_overlaps
+from atmo.timetabling.aco.paths import FAST, SHORTEST, SMART, route_group
+from atmo.timetabling.aco.pheromone import NO_EDGE, Trails
+from atmo.timetabling.aco.workspace import AntWorkspace
+from atmo.timetabling.compiled.problem import FIXED, NONE, OPTIONAL, Problem
+
+
+@entry_kernel
+def build_timetable(
+    problem: Problem,
+    grid: Grid,
+    workspace: AntWorkspace,
+    trails: Trails,
+    guidance: Guidance,
+    seed: int,
+    schedule: Records,
+    order: Array,
+    trail: Array,
+) -> None:
+    """Fill `schedule`, with the layer-1 nodes in `order` and the layer-2 edges in `trail`."""
+    restart_stream(seed)
+    trail[:] = NO_EDGE
+    for placed in schedule:
+        placed.arrival, placed.departure, placed.track, placed.stop = 0, 0, NONE, 0
+    groups, mode = len(problem.groups), SMART if guidance.smart else FAST
+    count, next_fixed, chosen = _open_choices(problem, workspace, trails), 0, 0
+    for placed_before in range(groups):
+        # Fixed groups are no nodes of layer 1: they go first, with only their tracks and modes to choose.
+        while next_fixed < groups and problem.groups[next_fixed].kind != FIXED:
+            next_fixed += 1
+        if next_fixed < groups:
+            node, next_fixed = next_fixed, next_fixed + 1
+        else:
+            _weigh_choices(workspace, guidance, count, placed_before + 1)
+            node = order[chosen] = workspace.choices[roulette(workspace.odds, count)].node
+            count, chosen = _close_choice(workspace, trails, count, node, node % groups), chosen + 1
+        if node < groups:
+            route_group(problem, grid, schedule, workspace, trails, guidance, node, mode, trail)
+            if guidance.beta_l1 > 0 and count > 1:
+                add_overlaps(problem, grid, schedule, workspace.overlaps, node)
+    left, mode = math.ceil(_scheduled(order, groups) * guidance.reroute_share), as_int64(SHORTEST)
+    for node in order:
+        if left > 0 and node < groups:
+            _lift_group(problem, schedule, node)
+            route_group(problem, grid, schedule, workspace, trails, guidance, node, mode, trail)
+            left -= 1
+
+
+@inline_kernel
+def _scheduled(order: Array, groups: int) -> int:
+    count = 0
+    for node in order:
+        count += node < groups
+    return count
+
+
+@inline_kernel
+def _lift_group(problem: Problem, schedule: Records, index: int) -> None:
+    group = problem.groups[index]
+    first_visit = problem.trains[group.first_train].first_visit
+    for visit in range(first_visit, first_visit + group.trains * group.length):
+        schedule[visit].track = NONE
+
+
+@kernel
+def _open_choices(problem: Problem, workspace: AntWorkspace, trails: Trails) -> int:
+    count, groups = 0, len(problem.groups)
+    for index in range(groups):
+        group = problem.groups[index]
+        workspace.overlaps[index].total = workspace.overlaps[index].largest = 0.0
+        for discards in range(0 if group.kind == FIXED else 2 if group.kind == OPTIONAL else 1):
+            choice = workspace.choices[count]
+            choice.node = index + discards * groups
+            choice.group = index
+            choice.optional = group.kind == OPTIONAL
+            choice.trains = 0.0 if discards else group.trains * group.priority
+            choice.pheromone = trails.order[len(trails.order) - 1, choice.node]
+            count += 1
+    return count
+
+
+@kernel
+def _close_choice(workspace: AntWorkspace, trails: Trails, count: int, node: int, group: int) -> int:
+    """Drop both nodes of a group, and give the others the pheromone on their edges from the one chosen."""
+    kept = 0
+    for at in range(count):
+        if workspace.choices[at].group != group:
+            workspace.choices[kept] = workspace.choices[at]
+            workspace.choices[kept].pheromone += trails.order[node, workspace.choices[kept].node]
+            kept += 1
+    return kept
+
+
+@kernel
+def _weigh_choices(workspace: AntWorkspace, guidance: Guidance, count: int, chosen: int) -> None:
+    """Eq. 12 to 18. Much overlap brings a movable group forward, and holds an optional one back."""
+    fewest = most = workspace.choices[0].trains
+    worst_movable = worst_optional = 0.0
+    for choice in workspace.choices[:count]:
+        fewest, most = min(fewest, choice.trains), max(most, choice.trains)
+        if choice.optional:
+            worst_optional = max(worst_optional, workspace.overlaps[choice.group].largest)
+        else:
+            worst_movable = max(worst_movable, workspace.overlaps[choice.group].largest)
+    spread = 1 - guidance.floor_l1
+    for at in range(count):
+        choice = workspace.choices[at]
+        overlap = workspace.overlaps[choice.group].total if choice.node == choice.group else 0.0
+        if choice.optional:
+            missed = overlap / worst_optional if worst_optional > 0 else 0.0
+        else:
+            missed = chosen - overlap / worst_movable if worst_movable > 0 else 0.0
+        trains = 1 - spread * (most - choice.trains) / (most - fewest) if most > fewest else 1.0
+        heuristic = guidance.ntr * trains + (1 - guidance.ntr) * (chosen - spread * missed)
+        workspace.odds[at] = power(choice.pheromone / chosen, guidance.alpha_l1) * power(
+            heuristic, guidance.beta_l1
+        )

@@ -1,0 +1,1 @@
+"""Figures about finished timetables, for summaries and reports. No solver is used here."""

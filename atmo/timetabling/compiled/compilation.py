@@ -1,0 +1,300 @@
+"""Turn an instance into arrays, and timetables into schedules and back."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from atmo.kernels.records import Array, Records, blank_records
+from atmo.timetabling.compiled.problem import (
+    ANY,
+    CALL,
+    FIXED,
+    GROUP,
+    MOVABLE,
+    NONE,
+    OPTION,
+    OPTIONAL,
+    PLACED,
+    RULE,
+    TRAIN,
+    VISIT,
+    Problem,
+    empty_schedule,
+)
+from atmo.timetabling.model.curves import Shape
+from atmo.timetabling.model.instance import EVENTS, Group, HeadwayRule, Instance
+from atmo.timetabling.model.passengers import rides_of
+from atmo.timetabling.model.routes import Leg, Route, RouteCall, resolve_routes
+from atmo.timetabling.model.timetable import Row, Timetable
+from atmo.timetabling.model.windows import Freedom, Option, freedom_alone, run_span
+
+_KINDS = {"movable": MOVABLE, "fixed": FIXED, "optional": OPTIONAL}
+Fields = dict[str, Any]
+
+
+def compile_instance(instance: Instance) -> Problem:
+    tables = _Tables(instance)
+    for route in resolve_routes(instance):
+        tables.add_group(route)
+    calls, visits = _records(tables.calls, CALL), _records(tables.visits, VISIT)
+    cap = instance.stability_cap
+    return Problem(
+        groups=_records(tables.groups, GROUP),
+        trains=_records(tables.trains, TRAIN),
+        calls=calls,
+        options=_records(tables.options, OPTION),
+        option_tracks=np.array(tables.option_tracks, np.int64),
+        rules=_records(tables.rules, RULE),
+        visits=visits,
+        at_location=_index_locations(visits, calls, cap),
+        on_section=_index_sections(visits, calls, cap + np.array(tables.section_reach, np.int64)),
+        lone_schedule=np.array(tables.lone_schedule, PLACED).view(np.recarray),
+        stability_cap=cap,
+    )
+
+
+def to_timetable(instance: Instance, schedule: Records) -> Timetable:
+    tracks = {location.id: location.tracks for location in instance.locations}
+    return Timetable(
+        tuple(
+            Row(group, train, place, arrival, departure, tracks[place][track].id, "stop" if stop else "pass")
+            for (group, train, place), (arrival, departure, track, stop) in zip(
+                _visit_names(instance), schedule.tolist(), strict=True
+            )
+            if track != NONE
+        )
+    )
+
+
+def to_schedule(instance: Instance, problem: Problem, timetable: Timetable) -> Records:
+    """The schedule of a timetable whose trains follow their calls on known tracks."""
+    tracks = {place.id: [track.id for track in place.tracks] for place in instance.locations}
+    next_visit: dict[tuple[str, int], int] = {}
+    for visit, (group, train, _) in enumerate(_visit_names(instance)):
+        next_visit.setdefault((group, train), visit)
+    schedule = empty_schedule(problem)
+    for row in timetable.rows:
+        placed = row.arrival, row.departure, tracks[row.location].index(row.track), row.mode == "stop"
+        schedule[next_visit[row.group, row.train]] = placed
+        next_visit[row.group, row.train] += 1
+    return schedule
+
+
+def _visit_names(instance: Instance) -> list[tuple[str, int, str]]:
+    return [
+        (group.id, rank + 1, call.location)
+        for group in instance.groups
+        for rank in range(group.count)
+        for call in group.calls
+    ]
+
+
+class _Tables:
+    """The rows of every array, gathered group by group."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.location_index = {location.id: index for index, location in enumerate(instance.locations)}
+        self.section_index = {section.id: index for index, section in enumerate(instance.sections)}
+        self.stock_index: dict[str, int] = defaultdict(lambda: len(self.stock_index))
+        self.rule_slices: dict[tuple[str, str], tuple[int, int]] = {}
+        self.section_reach = [0] * len(instance.sections)
+        self.groups: list[Fields] = []
+        self.trains: list[Fields] = []
+        self.calls: list[Fields] = []
+        self.options: list[Fields] = []
+        self.rules: list[Fields] = []
+        self.visits: list[Fields] = []
+        self.option_tracks: list[int] = []
+        self.lone_schedule: list[tuple[int, int, int, bool]] = []
+
+    def add_group(self, route: Route) -> None:
+        group, freedom = route.group, freedom_alone(route)
+        common = {"kind": _KINDS[group.type], "priority": group.priority}
+        common |= {"first_call": len(self.calls), "length": len(route.calls)}
+        self.groups.append(
+            common
+            | {
+                "first_train": len(self.trains),
+                "trains": group.count,
+                "period": group.period,
+                "step": group.step,
+            }
+        )
+        for position, load in enumerate(_loads(group)):
+            self._add_call(route, position, freedom)
+            self.calls[-1] |= load
+        common["carries"] = bool(group.demand)
+        # Only the first train is held back by the rule that no time is below 0.
+        later = freedom_alone(route, -group.count * group.period) if freedom.arrivals[0][0] == 0 else freedom
+        for rank in range(group.count):
+            self.trains.append(
+                common | {"group": len(self.groups) - 1, "rank": rank, "first_visit": len(self.visits)}
+            )
+            self._add_visits(later if rank else freedom, rank * group.period)
+            for here, options, step in zip(route.calls, freedom.options, freedom.path, strict=True):
+                option, shift = options[step.option], rank * group.period
+                track = _track_positions(here, option)[0]
+                self.lone_schedule.append((step.arrival + shift, step.departure + shift, track, option.stop))
+
+    def _add_visits(self, freedom: Freedom, shift: int) -> None:
+        windows = zip(freedom.arrivals, freedom.departures, strict=True)
+        for call, (arrival, departure) in enumerate(windows, self.groups[-1]["first_call"]):
+            self.visits.append(
+                {
+                    "train": len(self.trains) - 1,
+                    "call": call,
+                    "fixed": self.calls[call]["fixed"],
+                    "forward": self.calls[call].get("forward", 0),
+                    "earliest_arrival": max(0, arrival[0] + shift),
+                    "latest_arrival": arrival[1] + shift,
+                    "earliest_departure": max(0, departure[0] + shift),
+                    "latest_departure": departure[1] + shift,
+                }
+            )
+
+    def _add_call(self, route: Route, position: int, freedom: Freedom) -> None:
+        here, options = route.calls[position], freedom.options[position]
+        call = {
+            "location": self.location_index[here.location.id],
+            "separation": here.location.separation,
+            "tolerance": here.tolerance,
+            "first_option": len(self.options),
+            "end_option": len(self.options) + len(options),
+            "fixed": route.group.type == "fixed",
+            "section": NONE,
+            "stop_covers_pass": _stop_covers_pass(route, position),
+        }
+        for option in options:
+            self._add_option(here, option)
+        if here.leg:
+            spans = [
+                run_span(route, position, one, other)
+                for one in options
+                for other in freedom.options[position + 1]
+            ]
+            call |= self._leg_fields(here.leg, longest_run=max(high for _, high in spans))
+            limits = spans[0] if call["fixed"] else (here.call.min_run, here.call.max_run)
+            call |= {"min_run": limits[0], "max_run": NONE if limits[1] is None else limits[1]}
+            call["run_slack"] = route.group.run_slack
+        self.calls.append(call)
+
+    def _add_option(self, here: RouteCall, option: Option) -> None:
+        first_track = len(self.option_tracks)
+        self.option_tracks += _track_positions(here, option)
+        self.options.append(
+            {
+                "stop": option.stop,
+                "extra_before": option.extra_before,
+                "extra_after": option.extra_after,
+                "dwell_low": option.dwell[0],
+                "dwell_high": option.dwell[1],
+                "first_track": first_track,
+                "end_track": len(self.option_tracks),
+            }
+        )
+
+    def _leg_fields(self, leg: Leg, longest_run: int) -> Fields:
+        section, run, index = leg.section, leg.run, self.section_index[leg.section.id]
+        if (section.id, leg.direction) not in self.rule_slices:
+            rules = [rule for rule in section.headway_rules if rule.direction in (None, leg.direction)]
+            self.rule_slices[section.id, leg.direction] = len(self.rules), len(self.rules) + len(rules)
+            self.rules += map(self._rule_fields, rules)
+        first_rule, end_rule = self.rule_slices[section.id, leg.direction]
+        headway = max([section.headway, *(rule.headway for rule in section.headway_rules)])
+        # A headway counts from the entry, so only a slope above 1 can push it further past the exit.
+        headway += math.ceil(max(0, run.headway_slope - 1) * longest_run)
+        self.section_reach[index] = max(
+            self.section_reach[index], headway, section.headway_at_exit, section.crossing
+        )
+        return {
+            "section": index,
+            "forward": leg.direction == "forward",
+            "stock": self.stock_index[leg.stock],
+            "headway": section.headway,
+            "exit_headway": section.headway_at_exit,
+            "crossing": section.crossing,
+            "first_rule": first_rule,
+            "end_rule": end_rule,
+            "time": [run.time[event] for event in EVENTS],
+            "energy": [run.energy[event] for event in EVENTS],
+            "energy_slope": run.energy_slope,
+            "headway_slope": run.headway_slope,
+        } | _curve_fields(leg)
+
+    def _rule_fields(self, rule: HeadwayRule) -> Fields:
+        fields = {"headway": rule.headway}
+        for train in ("first", "second"):
+            stock, event = getattr(rule, f"{train}_stock"), getattr(rule, f"{train}_event")
+            fields[f"{train}_stock"] = ANY if stock is None else self.stock_index[stock]
+            fields[f"{train}_event"] = ANY if event is None else EVENTS.index(event)
+        return fields
+
+
+def _curve_fields(leg: Leg) -> Fields:
+    if not leg.curves:
+        return {}
+    shapes = [Shape.of(leg.curves[event]) if event in leg.curves else (0,) * 5 for event in EVENTS]
+    columns = zip(Shape._fields, zip(*shapes, strict=True), strict=True)
+    curved = sum(1 << EVENTS.index(event) for event in leg.curves)
+    return {"curved": curved} | {f"curve_{name}": column for name, column in columns}
+
+
+def _loads(group: Group) -> list[Fields]:
+    """By call: the passengers on the run onward, and those who stay aboard there."""
+    aboard, staying = np.zeros((2, len(group.calls)))
+    for start, end, passengers in rides_of(group):
+        aboard[start:end] += passengers
+        staying[start + 1 : end] += passengers
+    return [{"aboard": one, "staying": other} for one, other in zip(aboard, staying, strict=True)]
+
+
+def _stop_covers_pass(route: Route, position: int) -> bool:
+    """Whether a pass is just a stop of 0 s, in run times, energy and headways alike."""
+    here = route.calls[position]
+    legs = [call.leg for call in route.calls[max(0, position - 1) : position + 1] if call.leg]
+    return (len(here.modes) == 2 and here.dwell[0] == 0) and all(
+        len(set(leg.run.time.values())) == len(set(leg.run.energy.values())) == 1
+        and len({leg.curves.get(event) for event in EVENTS}) == 1
+        and not leg.section.headway_rules
+        for leg in legs
+    )
+
+
+def _track_positions(here: RouteCall, option: Option) -> list[int]:
+    chosen = {track.id for track in option.tracks}
+    return [position for position, track in enumerate(here.location.tracks) if track.id in chosen]
+
+
+def _records(rows: Sequence[Fields], record: np.dtype[Any]) -> Records:
+    table = blank_records(len(rows), record)
+    for name in record.names if rows and record.names else ():
+        zero = np.zeros(record[name].shape).tolist()
+        table[name] = [row.get(name, zero) for row in rows]
+    return table
+
+
+def _index_locations(visits: Records, calls: Records, cap: int) -> Array:
+    end = visits.latest_departure + calls.separation[visits.call] + cap
+    users = np.arange(len(visits))
+    return _index(visits, "at_location", users, calls.location[visits.call], visits.earliest_arrival, end)
+
+
+def _index_sections(visits: Records, calls: Records, reach: Array) -> Array:
+    users = np.flatnonzero(calls.section[visits.call] != NONE)
+    sections = calls.section[visits.call[users]]
+    end = visits.latest_arrival[users + 1] + reach[sections]
+    return _index(visits, "on_section", users, sections, visits.earliest_departure[users], end)
+
+
+def _index(visits: Records, name: str, users: Array, resources: Array, start: Array, end: Array) -> Array:
+    """Sort the users of all resources, and note in `visits` the slice whose times overlap each one's."""
+    start, end = (resources << 40) + start, (resources << 40) + end
+    order = np.argsort(start, kind="stable")
+    users, start, end = users[order], start[order], end[order]
+    visits[f"first_{name}"][users] = np.searchsorted(np.maximum.accumulate(end), start)
+    visits[f"own_{name}"][users] = np.arange(len(users))
+    visits[f"end_{name}"][users] = np.searchsorted(start, end, side="right")
+    return users.astype(np.int32)

@@ -1,0 +1,100 @@
+"""Where the study's runs are made: from the journal if it has them, and on the run_pool if not."""
+
+import contextlib
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager
+from functools import cached_property
+
+from atmo.campaign.indicators import Bounds
+from atmo.campaign.runner import Runner
+from atmo.campaign.runs import Record, RunSpec, digest
+from atmo.campaign.store import Store
+from atmo.errors import InputError
+from atmo.runtime.run_pool import RunPool
+from atmo.tuning.costs import fixed_bounds
+from atmo.tuning.history import Block, Candidate
+from atmo.tuning.scenario import Scenario
+
+
+class Evaluator(contextlib.ExitStack):
+    """The run_pool starts with the first run that is missing, so a finished study needs none."""
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        store: Store,
+        open_run_pool: Callable[[], AbstractContextManager[RunPool]],
+        on_record: Callable[[Record, bool], None],
+    ) -> None:
+        super().__init__()
+        self._scenario, self._store, self._open_run_pool, self._on_record = (
+            scenario,
+            store,
+            open_run_pool,
+            on_record,
+        )
+        self._bounds: dict[tuple[bool, str], Bounds] = {}
+        self._steps = 0
+        self.failures: list[Record] = []
+
+    @cached_property
+    def run_pool(self) -> RunPool:
+        run_pool, workers = self.enter_context(self._open_run_pool()), self._scenario.workers
+        if workers > run_pool.cores():
+            raise InputError(f"each run is to have {workers} workers, but there are only {run_pool.cores()}.")
+        return run_pool
+
+    def evaluate(self, pairs: Sequence[tuple[Candidate, Block]]) -> list[float]:
+        """The costs of one step on the training instances."""
+        scenario = self._scenario
+        specs = [
+            RunSpec(
+                scenario.cases[instance],
+                scenario.target.config(values, number),
+                seed,
+                scenario.budget,
+                scenario.workers,
+            )
+            for (number, values), (instance, seed) in pairs
+        ]
+        self._confirm_step(specs)
+        return self.costs(self.records(specs), test=False)
+
+    def records(self, specs: Sequence[RunSpec]) -> list[Record]:
+        found = {spec.key: record for spec in specs if (record := self._store.get(spec.key))}
+        for record in found.values():
+            self._on_record(record, False)
+        if missing := [spec for spec in specs if spec.key not in found]:
+            for spec, record in Runner(self._store, self.run_pool, self._scenario.timeout).run(missing):
+                found[spec.key] = record
+                self._on_record(record, True)
+        records = [found[spec.key] for spec in specs]
+        self.failures += [record for record in records if record.error is not None]
+        return records
+
+    def costs(self, records: Sequence[Record], *, test: bool) -> list[float]:
+        """An instance's bounds are fixed by the first step that solves it, whichever run ended first."""
+        for name, objectives in {
+            one.conditions.instance: one.conditions.objectives for one in records
+        }.items():
+            fronts = (one.outcome.front for one in records if one.conditions.instance == name)
+            if (test, name) not in self._bounds and (bounds := fixed_bounds(fronts, objectives)):
+                self._bounds[test, name] = bounds
+        return [
+            self._scenario.target.cost(one, self._bounds.get((test, one.conditions.instance)))
+            for one in records
+        ]
+
+    def _confirm_step(self, specs: Sequence[RunSpec]) -> None:
+        """A replay that took another turn would spend the budget twice."""
+        self._steps += 1
+        name, asked = f"step {self._steps}", digest([spec.key for spec in specs])[:16]
+        if (recorded := self._store.fact(name)) is None:
+            self._store.set_fact(name, asked)
+        elif recorded != asked:
+            raise InputError(
+                f"{self._store.folder}: the study takes another turn at step {self._steps}"
+                " than when it began."
+                " Resume it on the same kind of machine, with the same versions of atmo,"
+                " Optuna, NumPy and SciPy."
+            )

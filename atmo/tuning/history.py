@@ -1,0 +1,91 @@
+"""Every candidate, block and cost of a study, and the runs that it has left."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from atmo.tuning.elimination import Floats
+from atmo.tuning.parameter import Values
+from atmo.tuning.space import identity
+
+
+class Candidate(NamedTuple):
+    number: int  # from 1
+    values: Values
+
+
+class Block(NamedTuple):
+    """What candidates share."""
+
+    instance: int
+    seed: int
+
+
+# Costs are minimised. That of a run that crashed is infinite.
+Evaluate = Callable[[Sequence[tuple[Candidate, Block]]], Sequence[float]]
+
+
+class History:
+    """Candidates and blocks go by their positions in its lists."""
+
+    def __init__(self, evaluate: Evaluate, instances: int, seed: int, *, deterministic: bool = False) -> None:
+        self.candidates: list[Candidate] = []
+        self.blocks: list[Block] = []
+        self.by_candidate: list[dict[int, float]] = []
+        self.by_block: list[dict[int, float]] = []
+        self.spent = 0
+        self._places: dict[object, int] = {}
+        self._evaluate, self._instances, self._deterministic = evaluate, instances, deterministic
+        self._rng = np.random.default_rng([seed, 0])
+
+    def enter(self, values: Values) -> int:
+        """The candidate with these values, new if there is none yet."""
+        if not self.knows(values):
+            self._places[identity(values)] = len(self.candidates)
+            self.candidates.append(Candidate(len(self.candidates) + 1, values))
+            self.by_candidate.append({})
+        return self._places[identity(values)]
+
+    def knows(self, values: Values) -> bool:
+        return identity(values) in self._places
+
+    def has_block(self, block: int) -> bool:
+        """Blocks are shuffles of the instances, one after another, and one alone if seeds do not matter."""
+        while block >= len(self.blocks) and not (self.blocks and self._deterministic):
+            for instance in self._rng.permutation(self._instances):
+                self.blocks.append(Block(int(instance), int(self._rng.integers(1, 2**31))))
+                self.by_block.append({})
+        return block < len(self.blocks)
+
+    def used_blocks(self) -> list[int]:
+        return [block for block, costs in enumerate(self.by_block) if costs]
+
+    def run(self, pairs: Sequence[tuple[int, int]]) -> None:
+        costs = self._evaluate([(self.candidates[one], self.blocks[block]) for one, block in pairs])
+        for (one, block), cost in zip(pairs, costs, strict=True):
+            self.by_candidate[one][block] = self.by_block[block][one] = cost
+        self.spent += len(pairs)
+
+    def crashed(self, candidate: int) -> bool:
+        """A crash on a block where all crash says more about the instance than about the candidate."""
+        costs = self.by_candidate[candidate]
+        failures = [block for block, cost in costs.items() if cost == math.inf]
+        return any(min(self.by_block[block].values()) < math.inf for block in failures)
+
+    def sound(self, candidate: int) -> bool:
+        """Whether it has a cost, and no crash of its own."""
+        return min(self.by_candidate[candidate].values(), default=math.inf) < math.inf and not self.crashed(
+            candidate
+        )
+
+    def mean_cost(self, candidate: int) -> float | None:
+        costs = [cost for cost in self.by_candidate[candidate].values() if cost < math.inf]
+        return float(np.mean(costs)) if costs else None
+
+    def table(self, candidates: Sequence[int], blocks: Sequence[int]) -> Floats:
+        """The costs on those of the blocks where all the candidates have one, a row for each."""
+        rows = [[self.by_block[block].get(one, math.inf) for one in candidates] for block in blocks]
+        costs = np.array(rows, dtype=float).reshape(len(blocks), len(candidates))
+        return np.asarray(costs[np.isfinite(costs).all(axis=1)])

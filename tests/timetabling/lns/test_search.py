@@ -1,0 +1,121 @@
+import numpy as np
+import pytest
+from hypothesis import assume, given
+from hypothesis import strategies as st
+from scipy.optimize import linprog
+
+from atmo.timetabling.compiled.evaluation import evaluate
+from atmo.timetabling.compiled.problem import NONE
+from atmo.timetabling.lns.insertion import insert
+from atmo.timetabling.lns.router import QUICKEST, Scalarisation
+from atmo.timetabling.lns.search import NeighbourhoodSearch
+from atmo.timetabling.lns.solution import NOW
+from atmo.timetabling.lns.workspace import make_workspace
+from atmo.timetabling.model.routes import resolve_routes
+from atmo.timetabling.parameters import Parameters
+from tests.instances import small_instances
+from tests.timetabling.brute_force import TooManyError, train_paths
+from tests.timetabling.solving import context_of, judged, shuttle, with_path
+
+pytestmark = pytest.mark.kernels
+
+
+def walk_on(context, seed=1, **changes):
+    return NeighbourhoodSearch(context.problem, context.local(make_workspace), Parameters(**changes), seed)
+
+
+@given(
+    data=small_instances(max_groups=4, max_count=3, max_calls=5),
+    scalarisation=st.builds(
+        Scalarisation, st.sampled_from([0.0, 5.0]), st.integers(0, 1), st.sampled_from([0.0, 1.0])
+    ),
+    bargain_share=st.sampled_from([0.0, 0.9]),
+)
+def test_every_move_keeps_the_hard_rules_and_the_count_of_clashes(data, scalarisation, bargain_share):
+    instance, context = context_of(data | {"stability_cap": 5})
+    walk = walk_on(context, group_share=0.3, swap_share=0.3)
+    walk.build(QUICKEST)
+    walk.begin(walk.schedule.copy(), scalarisation)
+    for _ in range(10):
+        walk.step(3, 0.5, bargain_share)
+        values = judged(instance, walk.schedule)
+        assert walk.clear == (values.st >= scalarisation.margin)
+        assert (
+            scalarisation.margin or context.local(make_workspace).solution.totals[NOW].conflicts == values.cfl
+        )
+    judged(instance, walk.polished_best())
+
+
+@given(small_instances(max_groups=4, max_count=1, min_groups=2, types=("movable",)))
+def test_routing_finds_the_cheapest_path_that_brute_force_finds(data):
+    # Routing is exact where a section holds one train at a time; elsewhere it errs on the safe side.
+    for section in data["sections"]:
+        section.pop("headway_rules", None)
+        section |= {"headway": 12, "exit_headway": 0}
+        for run in section["runs"]:
+            run["headway_slope"] = 1
+    instance, context = context_of(data)
+    problem, workspace, others = (
+        context.problem,
+        context.local(make_workspace),
+        context.problem.lone_schedule.copy(),
+    )
+    others.track[: problem.trains[0].length] = NONE
+    try:
+        paths = train_paths(resolve_routes(instance)[0], 0)
+    except TooManyError:
+        paths = assume(False)
+    walk = walk_on(context)
+    walk.resume(others, QUICKEST, 1)
+    assert insert(problem, workspace.solution, workspace.router, QUICKEST, 0, 1, np.inf, 1000.0)
+    cheapest = min(
+        (values.cfl, values.ttt)
+        for path in paths
+        for values in [evaluate(problem, with_path(problem, others, 0, path))]
+    )
+    found = judged(instance, walk.schedule)
+    assert (found.cfl, found.ttt) == cheapest
+
+
+def chain_of_trains(windows):
+    """Trains that follow each other from A to B, each with a window at both ends."""
+    runs = [{"stock": "emu", "time": 600, "energy": 500, "energy_slope": 0.5}]
+    data = shuttle(
+        [(str(at), "AB", leaves, {"priority": at + 1}) for at, (leaves, _) in enumerate(windows)], runs=runs
+    )
+    for group, (_, arrives) in zip(data["groups"], windows, strict=True):
+        group["calls"][1]["arrival"] = arrives
+    return data
+
+
+@pytest.mark.parametrize("energy_price", [0.0, 10.0])
+@pytest.mark.parametrize("seed", range(8))
+def test_retiming_reaches_the_linear_programs_optimum(seed, energy_price):
+    random, count = np.random.default_rng(seed), 5
+    planned = np.arange(count)[:, None] * 170 + [[300, 950]] + random.integers(0, 40, (count, 2))
+    windows = np.stack(
+        [planned - random.integers(0, 70, (count, 2)), planned + random.integers(0, 70, (count, 2))], axis=2
+    )
+    instance, context = context_of(chain_of_trains(windows.tolist()))
+    schedule = context.problem.lone_schedule.copy()
+    schedule.arrival = schedule.departure = planned.ravel()
+    walk = walk_on(context)
+    walk.begin(schedule, Scalarisation(energy_price, 10, 0.0))
+    values = judged(instance, walk.polished_best())
+
+    run, follow = np.kron(np.eye(count), [-1, 1]), (np.eye(2 * count, k=2) - np.eye(2 * count))[:-2]
+    rows, limits = np.vstack([run, -run, -follow]), [720] * count + [-600] * count + [-130] * len(follow)
+    sense = -1 if energy_price else 1
+    optimum = linprog(sense * np.arange(1, count + 1) @ run, rows, limits, bounds=windows.reshape(-1, 2))
+    assert values.st >= 10
+    assert values.ttt == pytest.approx(sense * optimum.fun)
+
+
+def test_retiming_alone_ends_a_small_clash_by_moving_both_trains():
+    instance, context = context_of(shuttle([("up", "AB", [0, 100], {}), ("down", "BA", [500, 610], {})]))
+    schedule = context.problem.lone_schedule.copy()
+    schedule.arrival = schedule.departure = [50, 650, 550, 1150]
+    schedule.track = [0, 0, 1, 1]
+    walk = walk_on(context)
+    walk.begin(schedule, QUICKEST)
+    assert judged(instance, walk.schedule)[::4] == (1200, 0)
