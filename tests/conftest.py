@@ -1,12 +1,13 @@
 """Fixtures and settings for every test."""
 
-import importlib.util
 import os
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
 from hypothesis.internal.conjecture import providers
+
+import tests.referee
 
 # Seeded and without deadlines, so that neither luck nor a busy machine decides a test.
 settings.register_profile(
@@ -39,20 +40,17 @@ def pytest_collection_modifyitems(items):
 
 @pytest.fixture(scope="session")
 def shared():
-    """The folder beside the checkout that holds the benchmark instances and the referee."""
+    """The folder beside the checkout that holds the benchmark instances."""
     folder = Path(__file__).resolve().parents[2] / "shared"
-    if not (folder / "tools" / "referee.py").is_file():
-        pytest.skip("needs the benchmark instances and the referee in ../shared")
+    if not (folder / "instances").is_dir():
+        pytest.skip("needs the benchmark instances in ../shared")
     return folder
 
 
 @pytest.fixture(scope="session")
-def referee(shared):
-    """An independent, literal reading of the rules, with `judge` and `judge_files`."""
-    spec = importlib.util.spec_from_file_location("referee", shared / "tools" / "referee.py")
-    module = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(module)
-    return module
+def referee():
+    """An independent, literal reading of the rules, with `judge`, `judge_files` and `simulate`."""
+    return tests.referee
 
 
 @pytest.fixture

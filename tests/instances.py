@@ -72,7 +72,7 @@ def small_cases(max_groups=3, max_count=2, max_calls=4, **options):
 
 
 def with_energy(rng, data):
-    """The data with curves, passengers, locks and coordinates, none of which the referee knows."""
+    """The data with curves, passengers, locks and coordinates."""
     data = copy.deepcopy(data)
     for location in data["locations"]:
         location |= {"lat": 60, "lon": 5}
