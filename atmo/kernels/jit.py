@@ -1,20 +1,15 @@
 """Compile inner loops with Numba, and cache them safely."""
 
-import os
-import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 from numba.core import event
+from numba.core.registry import CPUDispatcher
 
-from atmo.kernels.fingerprint import fingerprint
-from atmo.runtime.cache import cache_folder
-
-_PACKAGE = Path(__file__).parents[1]
+from atmo.kernels.cache import EntryKernel
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -22,20 +17,17 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 as_int64 = cast(Callable[[int], int], np.int64)
 
 
-def _compile(function: Function, **options: object) -> Function:
-    source = Path(cast(str, sys.modules[function.__module__].__file__))
-    usual_folder = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = os.fspath(cache_folder() / "kernels" / fingerprint(source, _PACKAGE))
-    try:
-        # Kernels allocate nothing. Without Numba's runtime, calls skip counting references to each array.
-        return cast(Function, numba.njit(error_model="numpy", _nrt=False, **options)(function))
-    finally:
-        numba.config.CACHE_DIR = usual_folder
+def _compile(function: Function, dispatcher: Any = CPUDispatcher, **options: object) -> Function:
+    if numba.config.DISABLE_JIT:
+        return function
+    # Kernels allocate nothing. Without Numba's runtime, calls skip counting references to each array.
+    options |= {"nopython": True, "error_model": "numpy", "_nrt": False}
+    return cast(Function, dispatcher(function, targetoptions=options))
 
 
 def entry_kernel(function: Function) -> Function:
     """Compile a kernel that Python calls, and keep the machine code between runs."""
-    return _compile(function, cache=True)
+    return _compile(function, EntryKernel)
 
 
 def kernel(function: Function) -> Function:

@@ -1,34 +1,82 @@
+import sys
+from collections import namedtuple
+from types import ModuleType
+
+import numba
+import numpy as np
 import pytest
 
 from atmo.kernels.fingerprint import fingerprint
 
+RULES = '''
+import numpy as np
+from atmo.kernels.jit import inline_kernel, kernel
+LIMIT = 1
+TABLE = np.arange(2000)
+SCALE = 2.0
+UNUSED = 3
 
-def package_with(folder, statement, limit):
-    package = folder / "pack"
-    (package / "inner").mkdir(parents=True)
-    (package / "kernel.py").write_text(f"{statement}\n")
-    (package / "inner" / "__init__.py").write_text("from pack.inner.rules import LIMIT\n")
-    (package / "inner" / "rules.py").write_text("from ..limits import LIMIT\nimport pack.kernel\n")
-    (package / "limits.py").write_text(f"LIMIT = {limit}\n")
-    return fingerprint(package / "kernel.py", package)
+@kernel
+def helper(x, step=4):
+    """Adds things."""
+    return x + LIMIT + TABLE[step] + np.floor(x)  # a comment
+
+def plain():
+    return 5
+'''
+ENTRY = """
+import rules
+from rules import helper
+from atmo.kernels.jit import entry_kernel
+
+@entry_kernel
+def entry(x):
+    return helper(x) + sum(y * rules.SCALE for y in range(6))
+"""
+
+
+@pytest.fixture
+def edited(monkeypatch):
+    def edited(old="", new="", folder="here"):
+        for name, text in {"rules": RULES, "entry": ENTRY}.items():
+            module = ModuleType(name)
+            monkeypatch.setitem(sys.modules, name, module)
+            exec(compile(text.replace(old, new), f"{folder}/{name}.py", "exec"), vars(module))
+        return fingerprint(module.entry)
+
+    return edited
 
 
 @pytest.mark.parametrize(
-    "statement",
+    ("old", "new"),
     [
-        "from pack.limits import LIMIT",
-        "from pack import limits",
-        "import pack.limits",
-        "from . import limits",
-        "from pack.inner import LIMIT",
-        "from pack.inner.rules import (\n    LIMIT,\n)",
+        ("LIMIT = 1", "LIMIT = 2"),
+        ("LIMIT = 1", "LIMIT = 1.0"),
+        ("SCALE = 2.0", "SCALE = 3.0"),
+        ("UNUSED = 3", "TABLE[1000] = 0"),
+        ("x + LIMIT", "x - LIMIT"),
+        ("np.floor", "np.ceil"),
+        ("step=4", "step=5"),
+        ("@kernel", "@inline_kernel"),
+        ("range(6)", "range(7)"),
     ],
 )
-def test_a_change_in_what_a_module_imports_changes_its_fingerprint(tmp_path, statement):
-    before = package_with(tmp_path / "one", statement, 1)
-    assert package_with(tmp_path / "moved", statement, 1) == before
-    assert package_with(tmp_path / "edited", statement, 2) != before
+def test_a_change_in_what_a_kernel_uses_changes_its_fingerprint(edited, old, new):
+    assert edited(old, new) != edited()
 
 
-def test_a_change_elsewhere_does_not(tmp_path):
-    assert package_with(tmp_path / "one", "import os", 1) == package_with(tmp_path / "edited", "import os", 2)
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [("Adds things", "Sums"), ("a comment", "two\n# comments"), ("UNUSED = 3", ""), ("return 5", "return 6")],
+)
+def test_other_changes_and_the_folder_do_not(edited, old, new):
+    assert edited(old, new, folder="elsewhere") == edited()
+
+
+def test_argument_types_differ_by_their_fields():
+    def pair(names, dtype):
+        return numba.typeof(namedtuple("Pair", names)(np.zeros(1, dtype), 1))
+
+    kinds = [pair("a b", "i8"), pair("b a", "i8"), pair("a b", [("x", "i8")]), pair("a b", [("y", "i8")])]
+    assert len(set(map(fingerprint, kinds))) == 4
+    assert fingerprint(pair("a b", "i8")) == fingerprint(kinds[0])
