@@ -54,6 +54,10 @@ def test_the_checker_agrees_on_energy_and_passengers():
     for seed in range(300):
         rng = random.Random(seed)
         data, timetable = random_case(rng, max_groups=4, max_count=3, max_calls=6)
+        for group in data["groups"]:  # passengers only ride between calls that are always stops
+            rows = [row for row in timetable.rows if (row.group, row.train) == (group["id"], 1)]
+            for call, row in zip(group["calls"], rows, strict=True):
+                call["mode"] = row.mode
         data = with_energy(rng, data)
         values, judged = (
             check_timetable(parse_instance(data), timetable).values,
