@@ -1,8 +1,11 @@
 """How long a run may take."""
 
+import functools
 import math
+import os
 import time
 from dataclasses import dataclass
+from typing import Any
 
 from atmo.errors import InputError
 
@@ -26,11 +29,19 @@ class Budget:
 
 
 class Clock:
-    """Counts down a number of seconds. Without one it never runs out, and stages bound their work instead."""
+    """Counts down a number of seconds. Without one it never runs out, and stages bound their work instead.
+
+    A clock can be sent to a task on another machine, as its deadline. It travels as the seconds that have
+    elapsed, so the two machines need not agree on the time.
+    """
 
     def __init__(self, seconds: float | None) -> None:
         self.seconds = seconds
         self._started = time.monotonic()
+        self._identity = os.urandom(8)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _arrive, (self._identity, self.seconds, self.elapsed)
 
     @property
     def timed(self) -> bool:
@@ -47,3 +58,15 @@ class Clock:
     def portion(self, share: float) -> "Clock":
         """A clock for that share of the time left."""
         return Clock(self.left * share if self.timed else None)
+
+
+def _arrive(identity: bytes, seconds: float | None, elapsed: float) -> Clock:
+    """A task may have waited in a queue, so a process goes by the copy of a clock that came quickest."""
+    clock = _local_copy(identity, seconds)
+    clock._identity, clock._started = identity, min(clock._started, time.monotonic() - elapsed)
+    return clock
+
+
+@functools.lru_cache(maxsize=64)
+def _local_copy(identity: bytes, seconds: float | None) -> Clock:
+    return Clock(seconds)

@@ -1,55 +1,26 @@
 """The run_pool on Ray: each run is a task, and one of several cores has a placement group to itself."""
 
-import contextlib
-import faulthandler
-import os
-import signal
 import time
-import traceback
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import ray
 from ray.util.scheduling_strategies import PlacementGroupSchedulingStrategy
 
+from atmo.errors import InputError
 from atmo.runtime.executor import Executor, Handle, InProcessExecutor, WorkerLostError
 from atmo.runtime.payloads import Payload, pack, unpack
 from atmo.runtime.ray_executor import RayExecutor, fetch
 from atmo.runtime.run_pool import Work
+from atmo.runtime.timeout import GRACE_SECONDS, timeout
 
-_GRACE_SECONDS = 3.0  # for compiled code to return to Python, where the alarm is heard
 _RECOUNT_SECONDS = 5.0
-
-
-class _Overdue(BaseException):
-    """Not an `Exception`, which a solver might catch and carry on."""
-
-
-@contextlib.contextmanager
-def _time_limit(seconds: float) -> Iterator[None]:
-    """Only the worker knows when its task began. The second watchdog needs no GIL, and ends the process."""
-
-    def ring(_: int, frame: Any) -> None:
-        place = traceback.extract_stack(frame, limit=1)[0]
-        raise _Overdue(f"{place.name} ({os.path.basename(place.filename)}, line {place.lineno})")
-
-    signal.signal(signal.SIGALRM, ring)
-    signal.setitimer(signal.ITIMER_REAL, seconds)
-    faulthandler.dump_traceback_later(seconds + _GRACE_SECONDS, exit=True)
-    try:
-        yield
-    except _Overdue as overdue:
-        raise TimeoutError(f"it hung in {overdue}, and was stopped at its timeout of {seconds:g} s") from None
-    finally:
-        signal.setitimer(signal.ITIMER_REAL, 0)
-        faulthandler.cancel_dump_traceback_later()
 
 
 def _work(job: Payload, cores: int, seconds: float) -> Payload:
     work, argument = unpack(job)
     executor: Executor = InProcessExecutor() if cores == 1 else RayExecutor(cores)
-    with _time_limit(seconds):
+    with timeout(seconds):
         return pack(work(argument, executor))
 
 
@@ -68,7 +39,7 @@ class _Task:
         try:
             return unpack(fetch(self.reference))
         except WorkerLostError as error:
-            if time.monotonic() - self.started < self.seconds + _GRACE_SECONDS:
+            if time.monotonic() - self.started < self.seconds + GRACE_SECONDS:
                 raise
             raise WorkerLostError(f"it hung past its timeout of {self.seconds:g} s, and {error}") from error
 
@@ -84,6 +55,10 @@ class RayRunPool:
         self._most = most
         self._tasks: dict[Any, _Task] = {}
         self._cores, self._recount_at = 0, 0.0
+
+    def expect(self, runs: int, *, cores: int) -> None:
+        if cores > self.cores():
+            raise InputError(f"each run is to have {cores} workers, but there are only {self.cores()}.")
 
     def cores(self) -> int:
         if time.monotonic() >= self._recount_at:

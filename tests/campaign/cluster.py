@@ -11,7 +11,7 @@ from ray._private import services
 from ray._private.node import Node
 from ray._private.parameter import RayParams
 
-from atmo.runtime.processes import Brood
+from atmo.runtime.processes import ChildProcesses
 from atmo.runtime.ray_start import starting_on_loopback
 
 QUICK_TO_NOTICE = {"health_check_initial_delay_ms": 0, "health_check_period_ms": 300}
@@ -28,15 +28,15 @@ def start_node(processes, **options):
 
 
 if __name__ == "__main__":
-    folder, broods = tempfile.mkdtemp(prefix="atmo-", dir="/tmp"), [Brood() for _ in range(3)]
+    folder, children = tempfile.mkdtemp(prefix="atmo-", dir="/tmp"), [ChildProcesses() for _ in range(3)]
     try:
-        nodes = [start_node(broods[0], temp_dir=folder, _system_config=QUICK_TO_NOTICE)]
-        nodes += [start_node(brood, gcs_address=nodes[0].gcs_address) for brood in broods[1:]]
+        nodes = [start_node(children[0], temp_dir=folder, _system_config=QUICK_TO_NOTICE)]
+        nodes += [start_node(processes, gcs_address=nodes[0].gcs_address) for processes in children[1:]]
         print(nodes[0].gcs_address, flush=True)
         for _ in sys.stdin:
-            broods.pop().kill()
+            children.pop().kill()
             print("killed", flush=True)
     finally:
-        for brood in broods:
-            brood.kill()
+        for processes in children:
+            processes.kill()
         shutil.rmtree(folder, ignore_errors=True)

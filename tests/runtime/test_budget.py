@@ -1,0 +1,33 @@
+import pickle
+from types import SimpleNamespace
+
+import pytest
+
+from atmo.runtime import budget
+from atmo.runtime.budget import Clock
+
+
+@pytest.fixture
+def machine(monkeypatch):
+    """Its `now` is all the time that a clock can read."""
+    machine = SimpleNamespace(now=100.0)
+    monkeypatch.setattr(budget, "time", SimpleNamespace(monotonic=lambda: machine.now))
+    return machine
+
+
+@pytest.mark.parametrize("there", [5.0, 1e6])
+def test_a_clock_keeps_its_seconds_on_a_machine_with_another_time(machine, there):
+    clock = Clock(10)
+    machine.now += 4
+    sent = pickle.dumps(clock)
+    machine.now = there
+    arrived = pickle.loads(sent)
+    assert (arrived.left, arrived.elapsed) == (6, 4)
+
+
+def test_waiting_in_a_queue_gains_a_task_no_time(machine):
+    first, second = [pickle.dumps(clock) for clock in [Clock(10)] * 2]
+    assert pickle.loads(first).left == 10
+    machine.now += 7
+    assert pickle.loads(second).left == 3
+    assert pickle.loads(pickle.dumps(Clock(10))).left == 10
