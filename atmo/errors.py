@@ -1,4 +1,8 @@
-"""The errors that users are meant to read, and the phrases they share."""
+"""The errors and warnings that users are meant to read, and helpers for wording them.
+
+Code that finds bad input raises `InputError` with a message that names the file, the place and the cause. The
+command line prints that message without a traceback.
+"""
 
 import difflib
 import reprlib
@@ -37,11 +41,12 @@ def shown(value: object) -> str:
 
 
 def counted(number: int, noun: str) -> str:
+    """A number with its noun, such as "1 train" or "1,200 trains"."""
     return f"{number:,} {noun}" + ("" if number == 1 else "s")
 
 
 def nearest(name: str, known: Iterable[str]) -> str | None:
-    """The known name that `name` is most likely a slip for."""
+    """The known name of which `name` is most likely a misspelling, or None."""
     by_folded = {_folded(other): other for other in known}
     near = difflib.get_close_matches(_folded(name[:200]), by_folded, n=1)
     return by_folded[near[0]] if near else None

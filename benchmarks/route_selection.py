@@ -10,7 +10,7 @@ import numpy as np
 
 import atmo
 from atmo.dispatching.route_selection.algorithms import ColonyParameters
-from atmo.dispatching.route_selection.colony import Colony, compile_colony
+from atmo.dispatching.route_selection.colony import CliqueColony, compile_colony
 from atmo.dispatching.route_selection.construction import build_graph
 from atmo.dispatching.route_selection.routes import list_routes
 from atmo.formats.displib import load_problem
@@ -28,7 +28,7 @@ def speed_up(path: Path, on_ray: Executor) -> list[object]:
     graph = build_graph(problem, list_routes(problem, 30, np.random.default_rng(1)).routes, "propagation")
     seconds, found = [], []
     for executor in (InProcessExecutor(), on_ray):
-        colony, clock = Colony(graph, ColonyParameters(), 1, executor), Clock(None)
+        colony, clock = CliqueColony(graph, ColonyParameters(), 1, executor), Clock(None)
         colony.search(clock, _ITERATIONS)
         seconds.append(clock.elapsed)
         found.append(colony.best(10))

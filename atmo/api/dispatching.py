@@ -5,7 +5,7 @@ from pathlib import Path
 
 from atmo.contract import Job
 from atmo.dispatching.model import Problem
-from atmo.dispatching.run import Run
+from atmo.dispatching.run import DispatchRun
 from atmo.dispatching.solver import DispatchResult
 from atmo.errors import InputError
 from atmo.formats.config_file import load_config
@@ -32,7 +32,7 @@ def dispatch(
     address: str | None = None,
     links: FilePath | None = None,
     closed: Sequence[str] | None = None,
-    on_progress: Callable[[Run], None] | None = None,
+    on_progress: Callable[[DispatchRun], None] | None = None,
 ) -> DispatchResult:
     """Reorder and reroute trains for the least delay. Ctrl-C ends the search with the best so far.
 

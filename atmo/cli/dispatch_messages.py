@@ -11,7 +11,7 @@ from rich.spinner import Spinner
 
 from atmo.cli.messages import say
 from atmo.dispatching.model import ObjectiveName, Problem
-from atmo.dispatching.run import Run
+from atmo.dispatching.run import DispatchRun
 from atmo.dispatching.solver import DispatchResult
 from atmo.errors import counted
 from atmo.formats.dispatch_results import FILES
@@ -19,12 +19,12 @@ from atmo.report.dispatching.content import MEANINGS, number_text
 
 
 @contextlib.contextmanager
-def show_progress() -> Iterator[Callable[[Run], None] | None]:
+def show_progress() -> Iterator[Callable[[DispatchRun], None] | None]:
     """Yields the function that takes the reports. Unless stderr is a terminal, no line is drawn."""
     if not sys.stderr.isatty():
         yield None
         return
-    runs: list[Run] = []
+    runs: list[DispatchRun] = []
     spinner = Spinner("line", "Starting. The first run of an algorithm compiles it, which takes a while.")
 
     def line() -> Spinner:
@@ -77,7 +77,7 @@ def why_unsolved(result: DispatchResult) -> str:
     )
 
 
-def _state(run: Run) -> str:
+def _state(run: DispatchRun) -> str:
     spent = f"{run.seconds:.0f} s" + (f" of {run.budget.seconds:g}" if run.budget.seconds else "")
     if run.value is None:
         return f"{spent}, no solution yet"

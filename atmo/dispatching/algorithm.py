@@ -12,5 +12,5 @@ class AlgorithmParameters(BaseModel):
 
 class Algorithm(NamedTuple):
     parameters: type[BaseModel]
-    function: str  # "module:name" of a function that takes a `Run` and returns nothing
+    function: str  # "module:name" of a function that takes a `DispatchRun` and returns nothing
     vet: Callable[[Any], None] | None = None  # of the parameters; quick, and raises `InputError`

@@ -6,7 +6,10 @@ from atmo.dispatching.model import NEVER, Operation
 
 
 def earliest_starts(train: Sequence[Operation], closed: frozenset[str]) -> list[int]:
-    """Over all routes to each operation. `NEVER` where none keeps the bounds and avoids closed resources."""
+    """The earliest start of each operation, over all routes to it.
+
+    It is `NEVER` where no route keeps the bounds on the starts and avoids the closed resources.
+    """
     starts = [0] + [NEVER] * (len(train) - 1)
     for index, operation in enumerate(train):
         start = max(starts[index], operation.start_lb)
@@ -18,7 +21,7 @@ def earliest_starts(train: Sequence[Operation], closed: frozenset[str]) -> list[
 
 
 def latest_starts(train: Sequence[Operation], earliest: Sequence[int]) -> list[int]:
-    """From which the exit can still be reached. -1 for an operation that lies on no such route."""
+    """The latest start of each operation from which the exit can still be reached, or -1 if there is none."""
     starts = [-1] * len(train)
     for index in reversed(range(len(train))):
         operation = train[index]

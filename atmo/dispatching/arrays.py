@@ -25,7 +25,7 @@ LINK = record_type("before before_at_end after after_at_end gap")
 
 
 class Arrays(NamedTuple):
-    """A pair of fields `first_x` and `end_x` is a range in the array of that name."""
+    """The tables of a problem. Each pair of fields `first_x` and `end_x` is a range in the array `x`."""
 
     trains: Records
     operations: Records
@@ -79,7 +79,7 @@ def compile_problem(problem: Problem) -> Arrays:
 
 
 def solution_of(arrays: Arrays, schedule: Schedule) -> Solution:
-    """The events are sorted by time, so any order that respects all arcs will do for the schedule."""
+    """Turn a schedule into a solution. Its events may come in any order that respects all precedences."""
     order = np.argsort(schedule.starts, kind="stable")
     operations = schedule.operations[order]
     trains = arrays.operations.train[operations]

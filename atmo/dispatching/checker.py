@@ -8,7 +8,7 @@ from atmo.dispatching.alone import earliest_starts
 from atmo.dispatching.model import NEVER, Event, Moment, ObjectiveName, Problem, Solution
 
 
-class Fault(NamedTuple):
+class DispatchFault(NamedTuple):
     rule: str
     cause: str
     event: int | None = None  # its position in the list, from 0
@@ -17,10 +17,10 @@ class Fault(NamedTuple):
         return f"{self.rule}: " + ("" if self.event is None else f"at event {self.event}, ") + self.cause
 
 
-class Verdict(NamedTuple):
-    """The values are those of the events as they stand, and mean little if there is a fault."""
+class DispatchVerdict(NamedTuple):
+    """The first rule that a solution breaks, and its values, which mean little if it breaks one."""
 
-    fault: Fault | None  # the first
+    fault: DispatchFault | None  # the first
     cost: int
     max_delay: int
 
@@ -33,7 +33,7 @@ class Verdict(NamedTuple):
 
 
 class Delay(NamedTuple):
-    """What a component of the objective comes to."""
+    """The cost and the delay that one term of the objective has in a solution."""
 
     train: int
     cost: int
@@ -42,21 +42,23 @@ class Delay(NamedTuple):
     weighted: bool  # unlike a penalty for a route, which is no delay
 
 
-class Checker:
+class DispatchChecker:
     """Judges any number of solutions of one problem."""
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
         self._alone = [earliest_starts(train, problem.closed) for train in problem.trains]
 
-    def judge(self, solution: Solution) -> Verdict:
+    def judge(self, solution: Solution) -> DispatchVerdict:
         delays = self.delays(solution)
         cost = sum(delay.cost for delay in delays)
         replay = _Replay(self._problem, solution.events)
         fault = next(chain(replay.event_faults(), replay.unfinished(), replay.precedence_faults()), None)
         if fault is None and solution.stated_cost not in (None, cost):
-            fault = Fault("objective value", f"the file states {solution.stated_cost}, but it is {cost}")
-        return Verdict(fault, cost, max((delay.consecutive for delay in delays), default=0))
+            fault = DispatchFault(
+                "objective value", f"the file states {solution.stated_cost}, but it is {cost}"
+            )
+        return DispatchVerdict(fault, cost, max((delay.consecutive for delay in delays), default=0))
 
     def delays(self, solution: Solution) -> list[Delay]:
         starts = {(train, operation): time for time, train, operation in solution.events}
@@ -70,13 +72,13 @@ class Checker:
         return delays
 
 
-def check_solution(problem: Problem, solution: Solution) -> Verdict:
+def check_solution(problem: Problem, solution: Solution) -> DispatchVerdict:
     """Name the first rule that a solution breaks, and compute both objectives."""
-    return Checker(problem).judge(solution)
+    return DispatchChecker(problem).judge(solution)
 
 
 class _Replay:
-    """Plays the events in their order. Only its first fault is to be trusted."""
+    """Plays a solution's events in their order. Faults after the first may be mere consequences of it."""
 
     def __init__(self, problem: Problem, events: tuple[Event, ...]) -> None:
         self._problem, self._events = problem, events
@@ -84,33 +86,37 @@ class _Replay:
         self._holders: dict[str, Event] = {}
         self._released: dict[str, tuple[int, Event]] = {}  # when, and after which operation
 
-    def event_faults(self) -> Iterator[Fault]:
+    def event_faults(self) -> Iterator[DispatchFault]:
         for position, event in enumerate(self._events):
             if broken := self._out_of_place(position) or self._off_route(event) or self._move(event):
-                yield Fault(*broken, position)
+                yield DispatchFault(*broken, position)
             self._routes[event.train].append(position)
 
-    def unfinished(self) -> Iterator[Fault]:
+    def unfinished(self) -> Iterator[DispatchFault]:
         for train, route in enumerate(self._routes):
             last = self._events[route[-1]] if route else None
             if last is None:
-                yield Fault("route", f"train {self._problem.train_name(train)} has no events")
+                yield DispatchFault("route", f"train {self._problem.train_name(train)} has no events")
             elif last.operation != len(self._problem.trains[train]) - 1:
-                yield Fault("route", f"{self._name(last)} is the train's last, but not its exit operation")
+                yield DispatchFault(
+                    "route", f"{self._name(last)} is the train's last, but not its exit operation"
+                )
 
-    def precedence_faults(self) -> Iterator[Fault]:
+    def precedence_faults(self) -> Iterator[DispatchFault]:
         for before, after, gap, label in self._problem.precedences:
             for (first, cause), (second, effect) in product(self._taken(before), self._taken(after)):
                 early, late = self._events[first].time, self._events[second].time
                 if gap == NEVER:
-                    yield Fault(
+                    yield DispatchFault(
                         label, f"{self._name(effect)} cannot be used with {self._name(cause)}", second
                     )
                 elif late < early + gap or second < first:
                     happens, happened = ("ends" if one.at_end else "starts" for one in (after, before))
                     wait = f"{gap} after" if gap else "after the event in which"
                     must = f"must come {wait} {self._name(cause)} {happened} at {early}"
-                    yield Fault(label, f"{self._name(effect)} {happens} at {late}, but {must}", second)
+                    yield DispatchFault(
+                        label, f"{self._name(effect)} {happens} at {late}, but {must}", second
+                    )
 
     def _taken(self, moment: Moment) -> Iterator[tuple[int, Event]]:
         """The position of the moment's event, and the start of its operation."""

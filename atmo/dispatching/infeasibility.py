@@ -11,7 +11,7 @@ Train = tuple[Operation, ...]
 
 
 def why_infeasible(problem: Problem, arrays: Arrays) -> str | None:
-    """A reason, or None if these tests find none."""
+    """A reason why the problem has no solution, or None if these quick tests find none."""
     entries = arrays.operations[arrays.trains.entry]
     for train, usable in enumerate(entries.usable):
         if not usable:
@@ -42,7 +42,7 @@ def _resources(operation: Operation) -> set[str]:
 
 
 def _deadlocked(first: Train, second: Train) -> bool:
-    """Whether no order of moves, at any times, takes both from their entries to their exits."""
+    """Whether two trains block each other, whatever their routes, times and order of moves."""
     ours, theirs = list(map(_resources, first)), list(map(_resources, second))
     waiting, seen = [(0, 0)], {(0, 0)}
     while waiting and len(seen) < _MOST_STATES:

@@ -16,7 +16,7 @@ class Use(NamedTuple):
 
 
 class Operation(NamedTuple):
-    """It holds its resources until the train's next operation starts."""
+    """A step of a train's journey. It holds its resources until the train's next operation starts."""
 
     min_duration: int
     successors: tuple[int, ...]  # later positions in the train; only the exit operation has none

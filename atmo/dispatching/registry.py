@@ -7,7 +7,7 @@ from atmo.contract import Catalogue
 from atmo.dispatching.algorithm import Algorithm
 
 # Each has a module `algorithms` with a dictionary `ALGORITHMS`.
-_FAMILIES = ("insertion", "graph", "milp", "genetic", "route_selection")
+_FAMILIES = ("lns", "graph", "milp", "genetic", "route_selection")
 
 
 @cache

@@ -1,4 +1,4 @@
-"""What every dispatching algorithm is given, and where it leaves what it finds."""
+"""What every dispatching algorithm is given, and where it leaves the solutions that it finds."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -7,15 +7,19 @@ from functools import cached_property
 from pydantic import BaseModel
 
 from atmo.dispatching.arrays import Arrays, compile_problem
-from atmo.dispatching.checker import Checker, Verdict
+from atmo.dispatching.checker import DispatchChecker, DispatchVerdict
 from atmo.dispatching.model import ObjectiveName, Problem, Solution
 from atmo.runtime.budget import Budget, Clock
 from atmo.runtime.executor import Executor
 
 
 @dataclass
-class Run:
-    """An algorithm is a function of a run. It compiles, calls `start_clock`, and offers solutions."""
+class DispatchRun:
+    """One run of an algorithm: its problem, budget and seed, and the best solution so far.
+
+    An algorithm is a function that takes a run. It compiles its kernels, calls `start_clock`, and then calls
+    `offer` with its solutions until `finished` is true.
+    """
 
     problem: Problem
     parameters: BaseModel
@@ -23,7 +27,7 @@ class Run:
     budget: Budget
     seed: int
     executor: Executor
-    on_progress: Callable[["Run"], None] | None = None
+    on_progress: Callable[["DispatchRun"], None] | None = None
 
     # The algorithm sets these.
     iterations: int = 0
@@ -34,7 +38,7 @@ class Run:
 
     # The run keeps these.
     clock: Clock | None = None
-    best: tuple[Solution, Verdict] | None = None
+    best: tuple[Solution, DispatchVerdict] | None = None
     trace: list[tuple[float, int]] = field(default_factory=list)  # seconds, and the value then
     rejected: int = 0
 
@@ -43,8 +47,8 @@ class Run:
         return compile_problem(self.problem)
 
     @cached_property
-    def _checker(self) -> Checker:
-        return Checker(self.problem)
+    def _checker(self) -> DispatchChecker:
+        return DispatchChecker(self.problem)
 
     @property
     def value(self) -> int | None:
@@ -66,7 +70,7 @@ class Run:
         return out_of_time or counted_out or self.optimal or self.infeasible is not None
 
     def start_clock(self) -> Clock:
-        """Call it once the kernels are compiled and the workers warm. Later calls give the same clock."""
+        """Start the budget's clock, once kernels are compiled and workers ready. Later calls return it."""
         if self.clock is None:
             self.clock = Clock(self.budget.seconds)
             self._report()

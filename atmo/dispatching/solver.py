@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from typing import Any, Literal, cast
 
 from atmo.contract import Job
-from atmo.dispatching.checker import Verdict
+from atmo.dispatching.checker import DispatchVerdict
 from atmo.dispatching.infeasibility import why_infeasible
 from atmo.dispatching.model import OBJECTIVES, ObjectiveName, Problem, Solution
 from atmo.dispatching.registry import algorithms
-from atmo.dispatching.run import Run
+from atmo.dispatching.run import DispatchRun
 from atmo.runtime.executor import Executor
 from atmo.runtime.interrupts import held_signals
 
@@ -21,7 +21,7 @@ class DispatchResult:
 
     problem: Problem
     solution: Solution | None
-    verdict: Verdict | None
+    verdict: DispatchVerdict | None
     objective: ObjectiveName
     bound: float  # no solution is better
     infeasible: str | None  # why there is no solution, if that is proved
@@ -59,10 +59,14 @@ class DispatchResult:
         return "optimal" if self.value <= self.bound else "feasible"
 
 
-def search(job: Job, executor: Executor, on_progress: Callable[[Run], None] | None = None) -> DispatchResult:
+def search(
+    job: Job, executor: Executor, on_progress: Callable[[DispatchRun], None] | None = None
+) -> DispatchResult:
     """Run a job whose problem is a `Problem`. Ctrl-C ends it early, with the best solution so far."""
     objective = cast(ObjectiveName, job.objectives[0].name)
-    run = Run(job.problem, job.config.parameters, objective, job.budget, job.seed, executor, on_progress)
+    run = DispatchRun(
+        job.problem, job.config.parameters, objective, job.budget, job.seed, executor, on_progress
+    )
     interrupted = False
     try:
         run.infeasible = why_infeasible(run.problem, run.arrays)

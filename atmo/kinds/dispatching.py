@@ -9,7 +9,7 @@ from atmo.contract import Catalogue, Job, Objective, Outcome, Point
 from atmo.dispatching.checker import check_solution
 from atmo.dispatching.model import OBJECTIVES, ObjectiveName, Problem, Solution
 from atmo.dispatching.registry import algorithms, catalogue
-from atmo.dispatching.run import Run
+from atmo.dispatching.run import DispatchRun
 from atmo.dispatching.solver import DispatchResult, search
 from atmo.errors import InputError, refuse_any, shown, suggestion
 from atmo.formats import displib
@@ -80,7 +80,7 @@ class Dispatching:
             vet(job.config.parameters)
 
     def search(
-        self, job: Job, executor: Executor, on_progress: Callable[[Run], None] | None = None
+        self, job: Job, executor: Executor, on_progress: Callable[[DispatchRun], None] | None = None
     ) -> DispatchResult:
         result = search(dataclasses.replace(job, problem=job.problem.problem), executor, on_progress)
         if result.solution is None:

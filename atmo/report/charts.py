@@ -29,7 +29,7 @@ _NO_DATE: dict[str, Any] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}
 
 @contextlib.contextmanager
 def chart_style() -> Iterator[None]:
-    """Make and render figures inside it."""
+    """The style of all figures. Make and render them inside this context."""
     import matplotlib
 
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():

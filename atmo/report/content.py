@@ -99,7 +99,7 @@ def _locations(instance: Instance, packing: Packing) -> list[dict[str, Any]]:
 def _timetable(
     instance: Instance, timetable: Timetable, verdict: Verdict, packing: Packing
 ) -> dict[str, Any]:
-    """The values are the checker's, as a file may have been edited since its run."""
+    """One timetable's data. Its values are the checker's, as a file may have been edited since its run."""
     journeys = journeys_of(instance, timetable)
     lost = round(sum(map(packing.time_lost, journeys)), 3)
     own_values = {"lost": lost, "trains": len(journeys), "faults": len(verdict.faults)}
@@ -113,7 +113,7 @@ def _timetable(
 
 
 def _tightest(pairs: Iterable[Conflict]) -> list[Conflict]:
-    """One for each two trains, or a train that follows another closely would fill the list."""
+    """The smallest buffers, one for each pair of trains, or one close pair would fill the list."""
     by_trains: dict[frozenset[object], Conflict] = {}
     for pair in sorted(pairs, key=lambda pair: (pair.buffer, pair.time)):
         by_trains.setdefault(frozenset((pair.first, pair.second)), pair)

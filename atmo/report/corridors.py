@@ -13,7 +13,7 @@ Way = tuple[str, ...]  # visits no location twice
 
 @dataclass(frozen=True)
 class Corridor:
-    """Locations from the top of the graph to its bottom."""
+    """A line through the network: its locations, from the top of the graph to the bottom."""
 
     name: str
     locations: Way
@@ -90,7 +90,7 @@ class _Network:
         return Corridor(self._name(way, others), way, positions, bool(kilometres), tuple(map(len, between)))
 
     def _kilometres(self, way: Way) -> tuple[float, ...]:
-        """Empty unless they rise all along: a branch often counts from a zero of its own."""
+        """The kilometres, or none unless they rise all along: a branch may count from its own zero."""
         known = tuple(km for place in way if (km := self.locations[place].km) is not None)
         return known if len(known) == len(way) and all(a < b for a, b in pairwise(known)) else ()
 

@@ -72,7 +72,7 @@ def _pictures(fits: Sequence[Fit]) -> Iterator[str]:
 
 
 def _plot(fit: Fit, panel: Any) -> None:
-    """The axes suit the kept points. A dropped one beyond them is drawn at their edge."""
+    """Plot one fit, on axes that suit the kept points. A dropped point beyond them is drawn at their edge."""
     medians, every = fit.medians, -(-len(fit.runs) // _MOST_DOTS)
     seconds, energy = _view(medians.seconds[fit.kept]), _view(medians.energy[fit.kept])
     runs = [run.seconds for run in fit.runs[::every]], fit.energy[::every]

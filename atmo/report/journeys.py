@@ -14,7 +14,7 @@ UNKNOWN_CATEGORY = "not in the instance"
 
 
 class Journey(NamedTuple):
-    """`group` is None if the instance has no such group."""
+    """One train's rows in a timetable. `group` is None if the instance has no such group."""
 
     group: Group | None
     rows: list[Row]
@@ -50,7 +50,7 @@ def category_of(group: Group) -> str:
 
 
 def journeys_of(instance: Instance, timetable: Timetable) -> list[Journey]:
-    """Rows at locations that the instance lacks are left out."""
+    """Split a timetable into journeys. Rows at locations that the instance lacks are left out."""
     groups, places = (
         {group.id: group for group in instance.groups},
         {place.id for place in instance.locations},
@@ -63,7 +63,7 @@ def journeys_of(instance: Instance, timetable: Timetable) -> list[Journey]:
 
 
 def passages_on(corridor: Corridor, journeys: list[Journey]) -> list[Passage]:
-    """A journey is cut where it leaves the corridor, and where it reverses."""
+    """The parts of journeys on a corridor. A journey is cut where it leaves it, and where it reverses."""
     ranks = {place: rank for rank, place in enumerate(corridor.locations)}
     return [passage for journey in journeys for passage in _passages(journey, ranks)]
 

@@ -16,7 +16,7 @@ tbody tr { cursor: auto; }
 
 
 def figure_text(cell: Cell) -> str:
-    """Whole numbers in full, others to three significant digits or to the unit."""
+    """A number as text: whole numbers in full, others to three significant digits or to the unit."""
     if isinstance(cell, str):
         return cell
     if cell is None or not math.isfinite(cell):
@@ -29,7 +29,7 @@ def heading(title: str, subtitle: str) -> str:
 
 
 def section(title: str, *parts: str, alarm: bool = False) -> str:
-    """`parts` are markup from this module."""
+    """A section of the page. `parts` are markup from this module, so they are not escaped again."""
     opening = '<section class="alarm">' if alarm else "<section>"
     return f"{opening}<h2>{escape(title)}</h2>{''.join(parts)}</section>"
 

@@ -28,7 +28,7 @@ class Packing:
         self._route_indices: dict[tuple[str, ...], int] = {}
 
     def add(self, journey: Journey) -> int:
-        """Returns the journey's index."""
+        """Add a journey unless it is already there, and return its index."""
         numbers, left = [self._route_index(journey), journey.rows[0].train], 0
         for _, _, location, arrival, departure, track, mode in journey.rows:
             tracks = self.tracks[location]
@@ -61,7 +61,7 @@ class Packing:
 
 
 def _running_alone(route: Route) -> dict[str, Any]:
-    """Alone, a train takes the longer of its quickest way and the time that its windows force."""
+    """The travel time alone: the longer of the quickest way and the time that the windows force."""
     quickest, freedom = quickest_durations(route), freedom_alone(route)
     return {
         "sections": [call.leg.section.id for call in route.calls if call.leg],

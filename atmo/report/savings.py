@@ -13,7 +13,7 @@ from atmo.timetabling.result import Solution
 def savings_against_start(
     variant: Variant, verdicts: Mapping[str, Verdict], start: Verdict
 ) -> dict[str, Any] | None:
-    """By the checker's values. A timetable that breaks a rule has no saving: its energy means nothing."""
+    """Each timetable's saving, by the checker's values. One that breaks a rule has none."""
     result = variant.result
     if result is None or result.start is None or start.faults:
         return None

@@ -30,7 +30,7 @@ def train_graph(
     span: tuple[int | None, int | None] = (None, None),
     title: str = "",
 ) -> Any:
-    """Time runs across and distance down. An open end of `span` takes in all trains. Use `chart_style`."""
+    """Draw time across and distance down, within `chart_style`. An open end of `span` cuts nothing."""
     from matplotlib.figure import Figure
 
     height = min(max(_ROW * len(corridor.locations), _LOWEST), _HIGHEST) + 110
@@ -94,7 +94,7 @@ class _Graph:
             self.axes.axvline(midnight, color=_INK, linewidth=0.7, linestyle=(0, (8, 3)))
 
     def draw_locations(self, height: float) -> None:
-        """Where room is short, the ends are named first and then the locations where trains can cross."""
+        """Name the locations. Where room is short, the ends come first, then the crossing places."""
         ids, positions = self.corridor.locations, self.corridor.positions
         loops = {place for place in ids if len(self.places[place].tracks) > 1}
         for place in ids:
@@ -131,7 +131,7 @@ class _Graph:
         self.legend |= kinds
 
     def draw_conflicts(self, conflicts: Sequence[Conflict], passages: Sequence[Passage]) -> None:
-        """A ring where the second train enters the section or the track."""
+        """Draw a ring for each conflict, where the second train enters the section or the track."""
         entries = {}
         for passage in passages:
             for row, after in zip(passage.rows, [*passage.rows[1:], None], strict=True):
@@ -190,7 +190,7 @@ class _Graph:
             yield row.departure, self.y[row.location]
 
     def _colour(self, passage: Passage) -> tuple[str, str]:
-        """With its name in the legend: the category's or, where there is only one, the direction's."""
+        """A train's colour and its name in the legend: by category, or by direction if there is only one."""
         if self.colours:
             return passage.journey.category, self.colours[passage.journey.category]
         return f"towards {self._name(self.corridor.locations[-passage.down])}", LINE_COLOURS[not passage.down]

@@ -1,12 +1,12 @@
 """The optimum of a small problem, by trying every order of events."""
 
-from atmo.dispatching.checker import Checker
+from atmo.dispatching.checker import DispatchChecker
 from atmo.dispatching.model import Event, Solution
 
 
 def optimum(problem, objective="cost"):
     """The least value, or None if the problem is infeasible."""
-    checker = Checker(problem)
+    checker = DispatchChecker(problem)
     verdicts = [checker.judge(solution) for solution in solutions(problem)]
     assert all(verdict.passes for verdict in verdicts), "the checker and brute force disagree"
     return min((verdict.value(objective) for verdict in verdicts), default=None)

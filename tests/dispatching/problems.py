@@ -35,43 +35,43 @@ def random_problem(seed, trains=3, stages=3, resources=4, *, routes=True, preced
     With `hard`, some trains start on the line, have a deadline or stay on their last resource, and
     about one problem in five is infeasible. Without it, only precedences can make one so.
     """
-    dice = random.Random(seed)
-    built = [_random_train(dice, stages, resources, routes, hard) for _ in range(trains)]
+    rng = random.Random(seed)
+    built = [_random_train(rng, stages, resources, routes, hard) for _ in range(trains)]
     objective = []
     for train, layers in enumerate(layers for _, layers in built):
-        objective.append(Component(train, layers[-1][0], dice.randint(0, 15), dice.randint(1, 3)))
-        if dice.random() < 0.4:
-            operation = dice.choice(dice.choice(layers[1:-1]))
-            objective.append(Component(train, operation, dice.randint(0, 9), *dice.choice([(1, 0), (0, 4)])))
+        objective.append(Component(train, layers[-1][0], rng.randint(0, 15), rng.randint(1, 3)))
+        if rng.random() < 0.4:
+            operation = rng.choice(rng.choice(layers[1:-1]))
+            objective.append(Component(train, operation, rng.randint(0, 9), *rng.choice([(1, 0), (0, 4)])))
 
     def moment(train):
-        layer = dice.choice(built[train][1][1:-1])
-        return Moment(train, tuple(layer[: dice.randint(1, 2)]), dice.random() < 0.5)
+        layer = rng.choice(built[train][1][1:-1])
+        return Moment(train, tuple(layer[: rng.randint(1, 2)]), rng.random() < 0.5)
 
     links = [
-        Precedence(*map(moment, dice.sample(range(trains), 2)), dice.choice([0, 2, 5]))
+        Precedence(*map(moment, rng.sample(range(trains), 2)), rng.choice([0, 2, 5]))
         for _ in range(precedences)
     ]
     return Problem(tuple(train for train, _ in built), tuple(objective), tuple(links), name=f"random{seed}")
 
 
-def _random_train(dice, stages, resources, routes, hard):
+def _random_train(rng, stages, resources, routes, hard):
     layers = [[0]]
-    for width in [*(dice.choice([1, 1, 2]) if routes else 1 for _ in range(stages)), 1]:
+    for width in [*(rng.choice([1, 1, 2]) if routes else 1 for _ in range(stages)), 1]:
         layers.append(list(range(layers[-1][-1] + 1, layers[-1][-1] + 1 + width)))
 
     def uses(count):
-        names = dice.sample(range(resources), min(count, resources))
-        return tuple(Use(f"r{name}", dice.choice([0, 0, 0, 1, 4])) for name in names)
+        names = rng.sample(range(resources), min(count, resources))
+        return tuple(Use(f"r{name}", rng.choice([0, 0, 0, 1, 4])) for name in names)
 
-    operations = [Operation(0, tuple(layers[1]), uses(int(hard and dice.random() < 0.3)), 0, 0)]
+    operations = [Operation(0, tuple(layers[1]), uses(int(hard and rng.random() < 0.3)), 0, 0)]
     for layer, following in pairwise(layers[1:]):
         for _ in layer:
-            duration, earliest = dice.choice([0, 1, 2, 3, 5]), dice.choice([0, 0, dice.randint(0, 8)])
-            latest = dice.randint(10, 25) if hard and dice.random() < 0.08 else NEVER
-            held = uses(dice.choice([0, 1, 1, 1, 1, 2, 2]))
+            duration, earliest = rng.choice([0, 1, 2, 3, 5]), rng.choice([0, 0, rng.randint(0, 8)])
+            latest = rng.randint(10, 25) if hard and rng.random() < 0.08 else NEVER
+            held = uses(rng.choice([0, 1, 1, 1, 1, 2, 2]))
             operations.append(Operation(duration, tuple(following), held, earliest, latest))
-    operations.append(Operation(0, (), uses(int(hard and dice.random() < 0.08))))
+    operations.append(Operation(0, (), uses(int(hard and rng.random() < 0.08))))
     return tuple(operations), layers
 
 

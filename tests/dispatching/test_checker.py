@@ -6,7 +6,7 @@ import pytest
 from typer.testing import CliRunner
 
 from atmo.cli import app
-from atmo.dispatching.checker import Checker, check_solution
+from atmo.dispatching.checker import DispatchChecker, check_solution
 from atmo.dispatching.model import Event, Solution
 from atmo.formats import displib
 from tests.dispatching.problems import JUNCTION, step
@@ -58,7 +58,7 @@ def test_the_best_known_solutions_pass_and_damaged_ones_do_not(shared):
     rows = list(csv.DictReader((folder / "best_known.csv").read_text().splitlines()))
     assert len(rows) == 30
     for row in rows:
-        checker = Checker(displib.load_problem(folder / "problems" / f"{row['instance']}.json"))
+        checker = DispatchChecker(displib.load_problem(folder / "problems" / f"{row['instance']}.json"))
         solution = displib.load_solution(folder / "solutions" / f"{row['instance']}.json")
         assert checker.judge(solution)[:2] == (None, int(row["best_known"]))
         events = solution.events

@@ -2,7 +2,7 @@ import pytest
 
 from atmo.dispatching.arrays import compile_problem
 from atmo.dispatching.infeasibility import why_infeasible
-from atmo.dispatching.insertion import errands
+from atmo.dispatching.lns import tasks
 from atmo.dispatching.model import Problem
 from tests.dispatching.brute_force import optimum
 from tests.dispatching.problems import JUNCTION, random_problem, solved, step
@@ -10,10 +10,10 @@ from tests.dispatching.problems import JUNCTION, random_problem, solved, step
 
 @pytest.mark.kernels
 @pytest.mark.parametrize("objective", ["cost", "max_delay"])
-def test_a_short_walk_offers_only_valid_schedules(objective, monkeypatch):
+def test_a_short_search_offers_only_valid_schedules(objective, monkeypatch):
     # Few enough moves for plain Python.
-    monkeypatch.setattr(errands, "_WORK_BETWEEN_LOOKS", 1)
-    monkeypatch.setattr(errands, "_WORK_AN_OPERATION", 20)
+    monkeypatch.setattr(tasks, "_WORK_BETWEEN_LOOKS", 1)
+    monkeypatch.setattr(tasks, "_WORK_AN_OPERATION", 20)
     problems = [random_problem(seed, precedences=seed % 3) for seed in range(6)]
     solvable = [(one, best) for one in problems if (best := optimum(one, objective)) is not None]
     assert solvable

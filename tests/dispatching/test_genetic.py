@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from atmo.dispatching.genetic.breeding import Individual
-from atmo.dispatching.genetic.evolution import cup
+from atmo.dispatching.genetic.evolution import tournament
 from tests.dispatching.brute_force import optimum
 from tests.dispatching.problems import JUNCTION, random_problem, solved
 
@@ -26,5 +26,5 @@ def test_it_takes_displib_s_example(look_ahead):
 def test_the_best_always_reaches_the_final_and_the_worst_never():
     population = [Individual(value, None, None) for value in range(8)]
     for seed in range(10):
-        finalists = [one.value for one in cup(population, 2, np.random.default_rng(seed))]
+        finalists = [one.value for one in tournament(population, 2, np.random.default_rng(seed))]
         assert (len(finalists), min(finalists), max(finalists) <= 4) == (2, 0, True)

@@ -8,7 +8,7 @@ from atmo.dispatching.checker import check_solution
 from atmo.dispatching.model import Component, Event, Problem, Solution
 from atmo.dispatching.route_selection.algorithms import ColonyParameters
 from atmo.dispatching.route_selection.cliques import NO_EDGE, price
-from atmo.dispatching.route_selection.colony import Colony
+from atmo.dispatching.route_selection.colony import CliqueColony
 from atmo.dispatching.route_selection.construction import build_graph
 from atmo.dispatching.route_selection.links import Link, find_handover, with_links
 from atmo.dispatching.route_selection.routes import list_routes
@@ -92,7 +92,7 @@ def test_the_colony_finds_the_best_clique(model, search):
             for clique in itertools.product(*choices)
             if all(graph.relations[pair] != NO_EDGE for pair in itertools.combinations(clique, 2))
         ]
-        colony = Colony(graph, ColonyParameters(local_search=search), 1, InProcessExecutor())
+        colony = CliqueColony(graph, ColonyParameters(local_search=search), 1, InProcessExecutor())
         colony.search(Clock(None), 5)
         assert colony.best(1)[0].cost == costs_of(graph, np.array(cliques)).min()
         assert {one.clique for one in colony.best(10)} <= set(cliques)

@@ -7,8 +7,8 @@ import numpy as np
 
 from atmo.dispatching.arrays import Arrays, Schedule
 from atmo.dispatching.genetic.allocation import allocate
-from atmo.dispatching.genetic.board import NONE, new_board
 from atmo.dispatching.genetic.paths import RANDOM_MODULUS
+from atmo.dispatching.genetic.state import NONE, new_state
 from atmo.dispatching.model import ObjectiveName
 from atmo.kernels.records import Array
 from atmo.runtime.budget import Clock
@@ -23,7 +23,9 @@ class Individual(NamedTuple):
     ranks: Array  # of the trains, in the order in which they were placed
 
 
-class Birth(NamedTuple):
+class Recipe(NamedTuple):
+    """What an individual is made from: a seed, and two parents unless it is to be drawn at random."""
+
     seed: tuple[int, ...]
     parents: tuple[Individual, Individual] | None = None
 
@@ -31,24 +33,24 @@ class Birth(NamedTuple):
 class Breeder:
     def __init__(self, arrays: Arrays, objective: ObjectiveName, most_placings: int) -> None:
         self._arrays, self._objective, self._most_placings = arrays, objective, most_placings
-        self._board = new_board(arrays)
+        self._state = new_state(arrays)
 
-    def bear(self, birth: Birth) -> Individual | None:
+    def make(self, recipe: Recipe) -> Individual | None:
         """A random individual or a repaired crossover; None if the trains could not all be placed."""
-        random = np.random.default_rng(birth.seed)
-        if birth.parents:
-            starts, order = self._crossed(*birth.parents, random)
+        random = np.random.default_rng(recipe.seed)
+        if recipe.parents:
+            starts, order = self._crossed(*recipe.parents, random)
         else:
             starts = np.full(len(self._arrays.operations), NONE)
             order = random.permutation(len(self._arrays.trains))
         return self.repair(starts, order, random)
 
     def repair(self, starts: Array, order: Array, random: np.random.Generator) -> Individual | None:
-        self._board.tally.random = random.integers(1, RANDOM_MODULUS)
-        if not allocate(self._arrays, self._board, starts, order, self._most_placings):
+        self._state.counters.random = random.integers(1, RANDOM_MODULUS)
+        if not allocate(self._arrays, self._state, starts, order, self._most_placings):
             return None
-        starts = self._board.slots.start.copy()
-        return Individual(self._value(starts), starts, self._board.turns.rank.copy())
+        starts = self._state.slots.start.copy()
+        return Individual(self._value(starts), starts, self._state.turns.rank.copy())
 
     def _crossed(
         self, head: Individual, tail: Individual, random: np.random.Generator
@@ -69,16 +71,16 @@ class Breeder:
         return int((costs.coeff * np.maximum(late, 0) + costs.increment * (late >= 0)).sum())
 
 
-def bear_all(
-    breeder: Handle[Breeder], births: Sequence[Birth], seconds: float | None
+def make_all(
+    breeder: Handle[Breeder], recipes: Sequence[Recipe], seconds: float | None
 ) -> list[Individual | None]:
-    """One task. It leaves out the births for which there is no time, but never the first."""
-    clock, born = Clock(seconds), []
-    for birth in births:
-        born.append(breeder.get().bear(birth))
+    """A worker's task. It makes the first individual in any case, and the others while there is time."""
+    clock, made = Clock(seconds), []
+    for recipe in recipes:
+        made.append(breeder.get().make(recipe))
         if clock.left == 0:
             break
-    return born
+    return made
 
 
 def schedule_of_individual(arrays: Arrays, individual: Individual) -> Schedule:

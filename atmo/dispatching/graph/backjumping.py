@@ -3,14 +3,14 @@
 Plain backtracking would try every order of the unrelated conflicts elsewhere on the railway first.
 """
 
+from atmo.dispatching.graph.alternative_graph import NONE, AlternativeGraph
 from atmo.dispatching.graph.paths import undo
-from atmo.dispatching.graph.tables import NONE, Graph
 from atmo.kernels.jit import inline_kernel
 
 
 @inline_kernel
-def blame(graph: Graph) -> None:
-    """Mark the decisions along the cycle or the path that is too long. A cost is due to all of them."""
+def blame(graph: AlternativeGraph) -> None:
+    """Mark the decisions on the cycle, or on the path that is too long. Too high a cost blames them all."""
     status = graph.status[0]
     status.failed = 1
     arc = status.witness
@@ -26,8 +26,8 @@ def blame(graph: Graph) -> None:
 
 
 @inline_kernel
-def _flip(graph: Graph, level: int) -> None:
-    """Turn a decision round, and file the blame with it in case the other order fails too."""
+def _flip(graph: AlternativeGraph, level: int) -> None:
+    """Reverse a decision, and store the blamed decisions with it in case the other order fails too."""
     status, decision = graph.status[0], graph.decisions[level]
     status.culprits = decision.first_culprit
     for earlier in range(1, level):
@@ -41,8 +41,8 @@ def _flip(graph: Graph, level: int) -> None:
 
 
 @inline_kernel
-def jump_back(graph: Graph) -> bool:
-    """Leave the last decision turned round and yet to be selected. False if none is left to turn."""
+def jump_back(graph: AlternativeGraph) -> bool:
+    """Undo decisions until one can be reversed, and reverse it. Return False if none is left."""
     status = graph.status[0]
     status.dead_ends += status.depth > 0 and graph.decisions[status.depth].flipped != 0
     while status.depth:

@@ -1,10 +1,10 @@
 """Depth-first search over the orders of trains. A greedy rule is its first descent."""
 
+from atmo.dispatching.graph.alternative_graph import FCFS, NONE, AlternativeGraph
 from atmo.dispatching.graph.backjumping import blame, jump_back
 from atmo.dispatching.graph.conflicts import most_urgent, path_through
 from atmo.dispatching.graph.implications import select
 from atmo.dispatching.graph.paths import pull_tails, undo
-from atmo.dispatching.graph.tables import FCFS, NONE, Graph
 from atmo.kernels.jit import entry_kernel, inline_kernel
 
 # Why `explore` returns. The last four ask for more room in a stack.
@@ -15,8 +15,8 @@ _FAILS = 2**63 - 1
 
 
 @inline_kernel
-def _full_stack(graph: Graph) -> int:
-    """One that the next step might overrun, or NONE."""
+def _full_stack(graph: AlternativeGraph) -> int:
+    """The stack that the next step might overrun, or NONE."""
     status = graph.status[0]
     if status.arcs + len(graph.uses) > len(graph.arcs):
         return ARCS
@@ -28,14 +28,14 @@ def _full_stack(graph: Graph) -> int:
 
 
 @inline_kernel
-def _cost_with(graph: Graph, leader: int, follower: int) -> int:
+def _cost_with(graph: AlternativeGraph, leader: int, follower: int) -> int:
     cost = graph.status[0].value if select(graph, leader, follower) else _FAILS
     undo(graph, graph.status[0].depth)
     return int(cost)
 
 
 @inline_kernel
-def _is_better_reversed(graph: Graph, first: int, second: int) -> bool:
+def _is_better_reversed(graph: AlternativeGraph, first: int, second: int) -> bool:
     if graph.status[0].sums:  # no single path gives a sum, so both orders are tried
         cost, reversed_cost = _cost_with(graph, first, second), _cost_with(graph, second, first)
         if cost != reversed_cost:
@@ -44,8 +44,8 @@ def _is_better_reversed(graph: Graph, first: int, second: int) -> bool:
 
 
 @inline_kernel
-def _open_decision(graph: Graph, first: int, second: int) -> None:
-    """For two visits in conflict, in the order of their arrivals."""
+def _open_decision(graph: AlternativeGraph, first: int, second: int) -> None:
+    """Start a decision on two visits in conflict, which are given in the order of their arrivals."""
     status = graph.status[0]
     status.depth += 1
     decision = graph.decisions[status.depth]
@@ -57,7 +57,7 @@ def _open_decision(graph: Graph, first: int, second: int) -> None:
 
 
 @entry_kernel
-def explore(graph: Graph, steps: int, dead_ends: int) -> int:
+def explore(graph: AlternativeGraph, steps: int, dead_ends: int) -> int:
     """Go on until the heads are a solution within the cutoff, or a count in the status passes its limit."""
     status = graph.status[0]
     while status.steps < steps and status.dead_ends <= dead_ends:

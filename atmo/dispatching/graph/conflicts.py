@@ -1,14 +1,14 @@
 """The alternative pairs that need a decision: those of which the heads satisfy neither arc."""
 
+from atmo.dispatching.graph.alternative_graph import AMCC, FCFS, NONE, AlternativeGraph
 from atmo.dispatching.graph.paths import head, key_across
-from atmo.dispatching.graph.tables import AMCC, FCFS, NONE, Graph
 from atmo.dispatching.model import NEVER
 from atmo.kernels.jit import entry_kernel, inline_kernel, kernel
 from atmo.kernels.records import Array, Records
 
 
 @inline_kernel
-def path_through(graph: Graph, leader: int, follower: int) -> int:
+def path_through(graph: AlternativeGraph, leader: int, follower: int) -> int:
     """The longest path from source to sink over the arc that orders two visits: the delay it would cause."""
     ahead = graph.visits[leader]
     if ahead.end == NONE:
@@ -17,13 +17,13 @@ def path_through(graph: Graph, leader: int, follower: int) -> int:
 
 
 @inline_kernel
-def _arrival(graph: Graph, slot: int) -> int:
+def _arrival(graph: AlternativeGraph, slot: int) -> int:
     return int(graph.nodes[graph.visits[graph.slots[slot]].start].key)
 
 
 @inline_kernel
-def _sort_visits(graph: Graph, resource: Records) -> None:
-    """By insertion, since few have moved."""
+def _sort_visits(graph: AlternativeGraph, resource: Records) -> None:
+    """Sort a resource's visits by their starts. Insertion sort is quickest, since few have moved."""
     for unsorted in range(resource.first_slot + 1, resource.end_slot):
         slot = unsorted
         while slot > resource.first_slot and _arrival(graph, slot - 1) > _arrival(graph, slot):
@@ -32,7 +32,7 @@ def _sort_visits(graph: Graph, resource: Records) -> None:
 
 
 @inline_kernel
-def _end_of_overlap(graph: Graph, resource: Records, slot: int) -> int:
+def _end_of_overlap(graph: AlternativeGraph, resource: Records, slot: int) -> int:
     """The first later slot whose visit starts once the resource is free of this one."""
     visit = graph.visits[graph.slots[slot]]
     if visit.end == NONE:
@@ -44,7 +44,7 @@ def _end_of_overlap(graph: Graph, resource: Records, slot: int) -> int:
 
 
 @inline_kernel
-def _urgency(graph: Graph, first: int, second: int) -> int:
+def _urgency(graph: AlternativeGraph, first: int, second: int) -> int:
     rule = graph.status[0].rule
     if rule == FCFS:
         return -int(graph.nodes[graph.visits[second].start].key)
@@ -53,7 +53,7 @@ def _urgency(graph: Graph, first: int, second: int) -> int:
 
 
 @inline_kernel
-def _review(graph: Graph, resource: Records) -> None:
+def _review(graph: AlternativeGraph, resource: Records) -> None:
     _sort_visits(graph, resource)
     resource.stale, resource.leader = 0, NONE
     for slot in range(resource.first_slot, resource.end_slot):
@@ -66,7 +66,7 @@ def _review(graph: Graph, resource: Records) -> None:
 
 
 @kernel
-def most_urgent(graph: Graph) -> int:
+def most_urgent(graph: AlternativeGraph) -> int:
     """The resource whose conflict the rule takes next, or NONE if the heads are a solution."""
     chosen = NONE
     for index in range(len(graph.resources)):
@@ -79,7 +79,7 @@ def most_urgent(graph: Graph) -> int:
 
 
 @entry_kernel
-def add_unavoidable_delays(graph: Graph, by_train: Array) -> None:
+def add_unavoidable_delays(graph: AlternativeGraph, by_train: Array) -> None:
     """Charge both trains of each conflict with the delay of its better order."""
     for resource in graph.resources:
         _sort_visits(graph, resource)

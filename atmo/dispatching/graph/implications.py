@@ -1,13 +1,13 @@
 """Select an alternative arc, and with it those whose mates would deadlock the same two trains."""
 
+from atmo.dispatching.graph.alternative_graph import NONE, AlternativeGraph
 from atmo.dispatching.graph.paths import add_arc, push_heads
-from atmo.dispatching.graph.tables import NONE, Graph
 from atmo.kernels.jit import inline_kernel, kernel
 
 
 @kernel
-def _put_ahead(graph: Graph, leader: int, follower: int) -> bool:
-    """With blocking, the arc leaves the node at which the leader enters its next operation."""
+def _put_ahead(graph: AlternativeGraph, leader: int, follower: int) -> bool:
+    """Add the arc that orders two visits. It leaves the node where the leader enters its next operation."""
     ahead, target = graph.visits[leader], graph.visits[follower].start
     if ahead.end == NONE:
         graph.status[0].witness = NONE
@@ -21,7 +21,7 @@ def _put_ahead(graph: Graph, leader: int, follower: int) -> bool:
 
 
 @inline_kernel
-def _imply_at(graph: Graph, resource: int, source: int, target: int) -> bool:
+def _imply_at(graph: AlternativeGraph, resource: int, source: int, target: int) -> bool:
     """What one train takes up to `source`, the other cannot have first if it holds it up to `target`."""
     leader = graph.last_visits[graph.operations[source].train, resource]
     while leader != NONE:
@@ -37,7 +37,7 @@ def _imply_at(graph: Graph, resource: int, source: int, target: int) -> bool:
 
 
 @kernel
-def select(graph: Graph, leader: int, follower: int) -> bool:
+def select(graph: AlternativeGraph, leader: int, follower: int) -> bool:
     """Order two visits and update the heads. If that fails, the status says why, and `undo` must follow."""
     status = graph.status[0]
     status.epoch += 1

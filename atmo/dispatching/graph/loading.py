@@ -1,14 +1,14 @@
 """Build the graph of a choice of routes, with the orders that it keeps from another solution."""
 
+from atmo.dispatching.graph.alternative_graph import NONE, TIE_BITS, AlternativeGraph
 from atmo.dispatching.graph.paths import account, add_arc, is_too_late, key_across
-from atmo.dispatching.graph.tables import NONE, TIE_BITS, Graph
 from atmo.dispatching.model import NEVER
 from atmo.kernels.jit import entry_kernel, inline_kernel
 from atmo.kernels.records import Array
 
 
 @inline_kernel
-def _clear(graph: Graph) -> None:
+def _clear(graph: AlternativeGraph) -> None:
     status = graph.status[0]
     status.value = status.arcs = status.changes = status.culprits = status.depth = 0
     status.steps = status.dead_ends = status.failed = status.floor = 0
@@ -23,7 +23,7 @@ def _clear(graph: Graph) -> None:
 
 
 @inline_kernel
-def _chain_routes(graph: Graph, events: Array) -> None:
+def _chain_routes(graph: AlternativeGraph, events: Array) -> None:
     for node in events:
         graph.nodes[node].key = graph.operations[node].earliest << TIE_BITS
         graph.nodes[node].tail = -graph.operations[node].due
@@ -37,7 +37,7 @@ def _chain_routes(graph: Graph, events: Array) -> None:
 
 
 @inline_kernel
-def _add_visits(graph: Graph, node: int) -> None:
+def _add_visits(graph: AlternativeGraph, node: int) -> None:
     """Consecutive uses of a resource make one visit, unless the first release can outlast the second."""
     operation, end = graph.operations[node], graph.nodes[node].next
     for index in range(operation.first_use, operation.end_use):
@@ -54,7 +54,7 @@ def _add_visits(graph: Graph, node: int) -> None:
 
 
 @inline_kernel
-def _line_up(graph: Graph, node: int, keeps_order: bool) -> bool:
+def _line_up(graph: AlternativeGraph, node: int, keeps_order: bool) -> bool:
     """Put the node's visits last at their resources. Arcs from the train just ahead imply all others."""
     operation = graph.operations[node]
     for use in range(operation.first_use, operation.end_use):
@@ -79,7 +79,7 @@ def _line_up(graph: Graph, node: int, keeps_order: bool) -> bool:
 
 
 @inline_kernel
-def _add_precedences(graph: Graph) -> bool:
+def _add_precedences(graph: AlternativeGraph) -> bool:
     for link in graph.links:
         before, after = graph.nodes[link.before], graph.nodes[link.after]
         if before.key != NONE and after.key != NONE:
@@ -91,8 +91,8 @@ def _add_precedences(graph: Graph) -> bool:
 
 
 @inline_kernel
-def _find_heads(graph: Graph, events: Array) -> bool:
-    """In topological order, which is left in `order`."""
+def _find_heads(graph: AlternativeGraph, events: Array) -> bool:
+    """Compute the heads in topological order, and leave that order in `order`."""
     for index in range(graph.status[0].arcs):
         graph.nodes[graph.arcs[index].target].pending += 1
     done = ready = 0
@@ -121,7 +121,7 @@ def _find_heads(graph: Graph, events: Array) -> bool:
 
 
 @inline_kernel
-def _find_tails(graph: Graph, count: int) -> None:
+def _find_tails(graph: AlternativeGraph, count: int) -> None:
     for position in range(count - 1, -1, -1):
         row = graph.nodes[graph.order[position]]
         index = row.first_out
@@ -132,10 +132,10 @@ def _find_tails(graph: Graph, count: int) -> None:
 
 
 @entry_kernel
-def load(graph: Graph, events: Array, kept: int) -> bool:
-    """`events` are the operations on the routes, of which the first `kept` keep this order on every resource.
+def load(graph: AlternativeGraph, events: Array, kept: int) -> bool:
+    """Load routes into the graph, and return False if the orders that are kept leave no solution.
 
-    False if that already leaves no solution.
+    `events` are the operations on the routes. The first `kept` of them keep this order on every resource.
     """
     _clear(graph)
     _chain_routes(graph, events)

@@ -14,7 +14,7 @@ Move = dict[int, Route]  # the new routes, by train
 
 
 def appearances(scores: Array, trains: int, neighbours: int) -> dict[int, int]:
-    """In how many neighbours each train is rerouted, best train first: seats by highest quotients."""
+    """In how many neighbours each train is rerouted: by the highest quotients of the scores, best first."""
     ranked = np.argsort(-scores, kind="stable")[: np.count_nonzero(scores)]
     quotients = scores[ranked, None] / np.arange(1, neighbours + 1)
     seats = np.argsort(-quotients, axis=None, kind="stable")[: trains * neighbours] // neighbours

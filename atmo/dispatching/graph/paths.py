@@ -1,29 +1,29 @@
 """Longest paths from the source and to the sink, updated only where an arc changes them."""
 
-from atmo.dispatching.graph.tables import HORIZON, NONE, TIE_BITS, Graph
+from atmo.dispatching.graph.alternative_graph import HORIZON, NONE, TIE_BITS, AlternativeGraph
 from atmo.kernels.heap import pop, push, size
 from atmo.kernels.jit import inline_kernel, kernel
 from atmo.kernels.records import Records
 
 
 @inline_kernel
-def head(graph: Graph, node: int) -> int:
+def head(graph: AlternativeGraph, node: int) -> int:
     return int(graph.nodes[node].key >> TIE_BITS)
 
 
 @inline_kernel
-def key_across(graph: Graph, node: int, gap: int) -> int:
+def key_across(graph: AlternativeGraph, node: int, gap: int) -> int:
     """The least key at the far end of an arc from the node."""
     return min(head(graph, node) + gap, HORIZON) << TIE_BITS if gap else int(graph.nodes[node].key + 1)
 
 
 @inline_kernel
-def is_too_late(graph: Graph, node: int) -> bool:
+def is_too_late(graph: AlternativeGraph, node: int) -> bool:
     return bool(head(graph, node) > min(graph.operations[node].latest, HORIZON - 1))
 
 
 @inline_kernel
-def add_arc(graph: Graph, source: int, target: int, gap: int) -> int:
+def add_arc(graph: AlternativeGraph, source: int, target: int, gap: int) -> int:
     status = graph.status[0]
     index = int(status.arcs)
     status.arcs += 1
@@ -35,7 +35,7 @@ def add_arc(graph: Graph, source: int, target: int, gap: int) -> int:
 
 
 @inline_kernel
-def account(graph: Graph, node: int, former: int) -> None:
+def account(graph: AlternativeGraph, node: int, former: int) -> None:
     """Update the objective for a node whose head was `former`, or NONE."""
     status, operation, time = graph.status[0], graph.operations[node], head(graph, node)
     if status.sums:
@@ -50,8 +50,8 @@ def account(graph: Graph, node: int, former: int) -> None:
 
 
 @inline_kernel
-def _outdate_conflicts(graph: Graph, node: int) -> None:
-    """At the resources that the node takes or leaves."""
+def _outdate_conflicts(graph: AlternativeGraph, node: int) -> None:
+    """Mark the conflicts as out of date at the resources that a node takes or leaves."""
     for operation in (node, graph.nodes[node].previous):
         if operation != NONE:
             for use in range(graph.operations[operation].first_use, graph.operations[operation].end_use):
@@ -59,7 +59,7 @@ def _outdate_conflicts(graph: Graph, node: int) -> None:
 
 
 @inline_kernel
-def _remember(graph: Graph, node: int) -> None:
+def _remember(graph: AlternativeGraph, node: int) -> None:
     status, row = graph.status[0], graph.nodes[node]
     if row.saved != status.epoch:
         row.saved = status.epoch
@@ -70,21 +70,21 @@ def _remember(graph: Graph, node: int) -> None:
 
 
 @inline_kernel
-def _enqueue(graph: Graph, node: int, priority: int) -> None:
+def _enqueue(graph: AlternativeGraph, node: int, priority: int) -> None:
     if not graph.nodes[node].pending:
         graph.nodes[node].pending = 1
         push(graph.queue, float(priority), node)
 
 
 @inline_kernel
-def _dequeue(graph: Graph) -> int:
+def _dequeue(graph: AlternativeGraph) -> int:
     node = pop(graph.queue)
     graph.nodes[node].pending = 0
     return node
 
 
 @kernel
-def _raise_head(graph: Graph, index: int) -> bool:
+def _raise_head(graph: AlternativeGraph, index: int) -> bool:
     status, arc = graph.status[0], graph.arcs[index]
     key, row = key_across(graph, arc.source, arc.gap), graph.nodes[arc.target]
     if key <= row.key:
@@ -102,8 +102,8 @@ def _raise_head(graph: Graph, index: int) -> bool:
 
 
 @inline_kernel
-def push_heads(graph: Graph, new_arc: int) -> bool:
-    """False at a cycle, a missed latest start, or a value above the cutoff."""
+def push_heads(graph: AlternativeGraph, new_arc: int) -> bool:
+    """Propagate changed heads. Return False at a cycle, a missed latest start, or a value over the cutoff."""
     graph.status[0].origin = graph.arcs[new_arc].source
     holds = _raise_head(graph, new_arc)
     while size(graph.queue):
@@ -115,7 +115,7 @@ def push_heads(graph: Graph, new_arc: int) -> bool:
 
 
 @inline_kernel
-def _raise_tail(graph: Graph, arc: Records) -> None:
+def _raise_tail(graph: AlternativeGraph, arc: Records) -> None:
     row, tail = graph.nodes[arc.source], arc.gap + graph.nodes[arc.target].tail
     if tail > row.tail:
         _remember(graph, arc.source)
@@ -124,7 +124,7 @@ def _raise_tail(graph: Graph, arc: Records) -> None:
 
 
 @kernel
-def pull_tails(graph: Graph, first_new_arc: int) -> None:
+def pull_tails(graph: AlternativeGraph, first_new_arc: int) -> None:
     for index in range(first_new_arc, graph.status[0].arcs):
         _raise_tail(graph, graph.arcs[index])
     while size(graph.queue):
@@ -135,7 +135,7 @@ def pull_tails(graph: Graph, first_new_arc: int) -> None:
 
 
 @kernel
-def undo(graph: Graph, level: int) -> None:
+def undo(graph: AlternativeGraph, level: int) -> None:
     """Go back to just before the decision of this level."""
     status, decision = graph.status[0], graph.decisions[level]
     while status.arcs > decision.arcs:

@@ -3,15 +3,15 @@
 import numpy as np
 
 from atmo.dispatching.graph.algorithms import Structure
-from atmo.dispatching.graph.scheduler import Plan, Scheduler
-from atmo.dispatching.graph.tables import NONE, TIE_BITS
+from atmo.dispatching.graph.alternative_graph import NONE, TIE_BITS
+from atmo.dispatching.graph.scheduler import GraphSolution, Scheduler
 from atmo.kernels.records import Array
 
 
 class Rankings:
     """What the graph of one solution says about its delays."""
 
-    def __init__(self, scheduler: Scheduler, plan: Plan, ramify: bool = False) -> None:
+    def __init__(self, scheduler: Scheduler, plan: GraphSolution, ramify: bool = False) -> None:
         scheduler.replay(plan.schedule)
         self._scheduler, self._events, self._ramify = scheduler, plan.schedule.operations, ramify
         graph = scheduler.graph
@@ -43,13 +43,13 @@ class Rankings:
         return scores
 
     def friction(self) -> Array:
-        """By node, how long it waits and makes others wait."""
+        """For each node, how long it waits and how long it makes others wait."""
         friction, waiting = self._waits.copy(), np.flatnonzero(self._waits)
         np.add.at(friction, self._causes[waiting], self._waits[waiting])
         return friction
 
     def _losses(self) -> Array:
-        """By node, its consecutive delay, or the cost of that and of its increments."""
+        """For each node, its consecutive delay, or the cost of that delay and of its increments."""
         if not self._sums:
             delays: Array = (self._heads - self._operations.due).clip(0)  # off the route, the head is -1
             return delays

@@ -81,7 +81,7 @@ class Routes:
             unfinished += [(*path, after) for after in reversed(self._successors[path[-1]])]
 
     def _detours(self, route: Route) -> Iterator[Route]:
-        """Each leaves the route by one arc, and is back on it as soon as it can be."""
+        """The routes that leave this one by one arc, and are back on it as soon as they can be."""
         steps = {operation: step for step, operation in enumerate(route)}
         back: dict[int, tuple[int, int, Route]] = {}  # the step at which it rejoins, its duration, its way
         for operation in range(route[-1], route[0], -1):

@@ -7,10 +7,10 @@ import numpy as np
 
 from atmo.dispatching.arrays import Arrays, Schedule
 from atmo.dispatching.graph.algorithms import Rule
+from atmo.dispatching.graph.alternative_graph import AMCC, AMSP, FCFS, TIE_BITS, empty_graph, enlarged
 from atmo.dispatching.graph.branching import EXHAUSTED, FOUND, FULL_STACKS, explore
 from atmo.dispatching.graph.conflicts import add_unavoidable_delays
 from atmo.dispatching.graph.loading import load
-from atmo.dispatching.graph.tables import AMCC, AMSP, FCFS, TIE_BITS, empty_graph, enlarged
 from atmo.dispatching.model import ObjectiveName
 from atmo.kernels.records import Array
 from atmo.runtime.budget import Clock
@@ -22,7 +22,7 @@ _STEPS_BETWEEN_LOOKS = 100  # at the clock
 _LARGEST_STACK = 2**27  # bytes; a search that would double it ends as if its time were up
 
 
-class Plan(NamedTuple):
+class GraphSolution(NamedTuple):
     """A solution: routes, orders, and the earliest times that they allow."""
 
     schedule: Schedule
@@ -30,7 +30,7 @@ class Plan(NamedTuple):
 
 
 class Scheduler:
-    """Routes are given as `events`: their operations. The first `kept` of them keep that order."""
+    """Orders trains on routes, given as their operations `events`. The first `kept` keep that order."""
 
     def __init__(self, arrays: Arrays, objective: ObjectiveName) -> None:
         self.graph = empty_graph(arrays, objective)
@@ -40,8 +40,8 @@ class Scheduler:
         self.free_net_delays(self._events)  # compiles
         explore(self.graph, 0, 0)
 
-    def replay(self, schedule: Schedule) -> Plan:
-        """A solution's routes and orders. The graph is left holding their longest paths."""
+    def replay(self, schedule: Schedule) -> GraphSolution:
+        """Load a solution's routes and orders, and leave the graph holding their longest paths."""
         events = schedule.operations
         if not self._load(events, len(events)):
             raise ValueError("the schedule is no solution")
@@ -54,8 +54,10 @@ class Scheduler:
             add_unavoidable_delays(self.graph, delays)
         return delays
 
-    def greedy(self, events: Array, kept: int, rule: Rule, dead_ends: int, clock: Clock) -> Plan | None:
-        """None if the rule meets more than `dead_ends` pairs of which neither arc can be selected."""
+    def greedy(
+        self, events: Array, kept: int, rule: Rule, dead_ends: int, clock: Clock
+    ) -> GraphSolution | None:
+        """Order trains by a rule. Give up after `dead_ends` pairs of which neither arc can be selected."""
         self.begin(events, kept, rule, UNLIMITED)
         return next(self._improvements(UNLIMITED, clock, dead_ends), None)
 
@@ -64,11 +66,11 @@ class Scheduler:
         self.exhausted = not self._load(events, kept)
         self.status.rule, self.status.cutoff = _RULES[rule], cutoff
 
-    def best_within(self, steps: int, clock: Clock) -> Plan | None:
+    def best_within(self, steps: int, clock: Clock) -> GraphSolution | None:
         """The best solution that the search finds in so many more selections."""
         return min(self._improvements(steps, clock, UNLIMITED), key=lambda plan: plan.value, default=None)
 
-    def _improvements(self, steps: int, clock: Clock, dead_ends: int) -> Iterator[Plan]:
+    def _improvements(self, steps: int, clock: Clock, dead_ends: int) -> Iterator[GraphSolution]:
         status, end = self.status, int(self.status.steps) + steps
         while not self.exhausted and status.steps < end and status.dead_ends <= dead_ends and clock.left:
             reason = explore(self.graph, min(end, int(status.steps) + _STEPS_BETWEEN_LOOKS), dead_ends)
@@ -85,7 +87,7 @@ class Scheduler:
         self._events = events
         return load(self.graph, events, kept)
 
-    def _plan(self) -> Plan:
+    def _plan(self) -> GraphSolution:
         keys = self.graph.nodes.key[self._events]
         order = np.argsort(keys, kind="stable")
-        return Plan(Schedule(self._events[order], keys[order] >> TIE_BITS), int(self.status.value))
+        return GraphSolution(Schedule(self._events[order], keys[order] >> TIE_BITS), int(self.status.value))

@@ -1,11 +1,11 @@
-"""A first solution by insertion. It stands in for the timetable, whose routes DISPLIB does not give."""
+"""A first solution from the large neighbourhood search. DISPLIB has no timetable to take routes from."""
 
 from contextlib import suppress
 
-from atmo.dispatching.insertion.algorithms import Parameters
-from atmo.dispatching.insertion.search import search
+from atmo.dispatching.lns.algorithms import DefaultParameters
+from atmo.dispatching.lns.search import search
 from atmo.dispatching.model import Solution
-from atmo.dispatching.run import Run
+from atmo.dispatching.run import DispatchRun
 from atmo.runtime.budget import Budget
 from atmo.runtime.executor import InProcessExecutor
 
@@ -17,18 +17,18 @@ class _FoundError(Exception):
     """Ends the search from within."""
 
 
-def first_solution(run: Run) -> Solution | None:
-    """It is not offered. The run's clock starts once the insertion is compiled."""
+def first_solution(run: DispatchRun) -> Solution | None:
+    """Return the first solution found, without offering it. The run's clock starts after compiling."""
 
-    def watch(inner: Run) -> None:
+    def watch(inner: DispatchRun) -> None:
         run.start_clock()
         if inner.best:
             raise _FoundError
 
     seconds = run.budget.seconds
     budget = Budget(iterations=_ROUNDS) if seconds is None else Budget(_SHARE * seconds)
-    parameters = Parameters.model_validate({"walkers": 1})
-    inner = Run(run.problem, parameters, run.objective, budget, run.seed, InProcessExecutor(), watch)
+    parameters = DefaultParameters.model_validate({"walkers": 1})
+    inner = DispatchRun(run.problem, parameters, run.objective, budget, run.seed, InProcessExecutor(), watch)
     inner.arrays = run.arrays
     with suppress(_FoundError):
         search(inner)

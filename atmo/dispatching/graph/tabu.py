@@ -6,10 +6,10 @@ from typing import cast
 from atmo.dispatching.graph.algorithms import Structure, TabuParameters
 from atmo.dispatching.graph.rerouting import Rerouter
 from atmo.dispatching.graph.routes import Route
-from atmo.dispatching.run import Run
+from atmo.dispatching.run import DispatchRun
 
 
-def tabu_search(run: Run) -> None:
+def tabu_search(run: DispatchRun) -> None:
     """Make the best move even if it is worse. Going back to a route just left is tabu, without aspiration."""
     parameters, rerouter = cast(TabuParameters, run.parameters), Rerouter(run)
     structure: Structure = "rcpo" if parameters.strategy == "restart" else "ckr"

@@ -6,10 +6,10 @@ from atmo.dispatching.algorithm import Algorithm
 from atmo.dispatching.milp.pool import SolverParameters
 
 
-class Parameters(SolverParameters):
+class MilpParameters(SolverParameters):
     warm_start: bool = Field(
         True, description="Start from the first solution by insertion, whose value also shrinks the model."
     )
 
 
-ALGORITHMS = {"milp": Algorithm(Parameters, "atmo.dispatching.milp.whole:solve_whole")}
+ALGORITHMS = {"milp": Algorithm(MilpParameters, "atmo.dispatching.milp.whole:solve_whole")}

@@ -1,4 +1,4 @@
-"""Where the model keeps time. Alternative tracks between two switches share their two time variables."""
+"""The model's time variables. Alternative tracks between two switches share the same two."""
 
 from collections import defaultdict
 from collections.abc import Sequence

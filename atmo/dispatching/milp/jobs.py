@@ -11,7 +11,7 @@ from atmo.milp.limits import Limits, Status
 
 @dataclass(frozen=True, eq=False)
 class MilpJob:
-    """Masks have one boolean for each operation of `Arrays`. `free` and `shift` need a `start`."""
+    """A problem for the MILP. A mask has a boolean for each operation. `free` and `shift` need a `start`."""
 
     objective: ObjectiveName
     limits: Limits
@@ -26,7 +26,7 @@ class MilpJob:
 
 @dataclass(frozen=True, eq=False)
 class MilpOutcome:
-    """The status and the bound hold within the job's restrictions."""
+    """The solver's answer. Its status and its bound hold only within the job's restrictions."""
 
     status: Status
     schedule: Schedule | None = None

@@ -38,7 +38,7 @@ def open_pairs(arrays: Arrays, job: MilpJob, windows: Windows, clock: Clock) -> 
 
 
 def kept_orders(arrays: Arrays, job: MilpJob) -> Gaps:
-    """Between the operations that are not free. Those of trains that follow each other imply the rest."""
+    """The orders between operations that are not free. Those of consecutive trains imply the rest."""
     gaps: Gaps = defaultdict(int)
     if job.start is None or job.free is None:
         return gaps

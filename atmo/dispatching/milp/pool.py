@@ -31,7 +31,7 @@ class MilpPool(SolverPool[MilpJob, MilpOutcome]):
 
 
 def start_worker(arrays: Arrays, solver: str) -> object:
-    """Only the actor's process loads Pyomo."""
+    """Make the pool's worker. The import is here so that only the actor's process loads Pyomo."""
     from atmo.dispatching.milp.worker import Worker
 
     return Worker(arrays, solver)

@@ -5,15 +5,15 @@ from typing import cast
 
 from atmo.dispatching.arrays import schedule_of, solution_of
 from atmo.dispatching.graph.start import first_solution
-from atmo.dispatching.milp.algorithms import Parameters
+from atmo.dispatching.milp.algorithms import MilpParameters
 from atmo.dispatching.milp.jobs import MilpJob
 from atmo.dispatching.milp.pool import MilpPool
-from atmo.dispatching.run import Run
+from atmo.dispatching.run import DispatchRun
 from atmo.milp.limits import Status
 
 
-def solve_whole(run: Run) -> None:
-    parameters = cast(Parameters, run.parameters)
+def solve_whole(run: DispatchRun) -> None:
+    parameters = cast(MilpParameters, run.parameters)
     with closing(MilpPool(run.executor, run.arrays, parameters)) as pool:
         pool.wait_ready()
         if parameters.warm_start and (first := first_solution(run)):

@@ -23,7 +23,7 @@ class Windows(NamedTuple):
 
 
 def windows_of(arrays: Arrays, job: MilpJob) -> Windows:
-    """Raises `InfeasibleError` if a train has no route left."""
+    """The usable operations of a job and their windows. Raises `InfeasibleError` if a train has no route."""
     operations = arrays.operations
     low, high = operations.earliest.copy(), operations.latest.copy()
     if job.start and job.shift is not None:
@@ -39,7 +39,7 @@ def windows_of(arrays: Arrays, job: MilpJob) -> Windows:
 
 
 def _horizon(arrays: Arrays, low: Array) -> int:
-    """No path in the graph is longer."""
+    """A time that no path in the graph exceeds."""
     gaps = arrays.links.gap[arrays.links.gap < NEVER]
     steps = arrays.operations.duration.copy()
     np.maximum.at(steps, arrays.uses.operation, steps[arrays.uses.operation] + arrays.uses.release)
@@ -101,7 +101,7 @@ def _narrowed(arrays: Arrays, arcs: dict[int, list[int]], low: list[int], high: 
 
 
 def _deadlines(arrays: Arrays, job: MilpJob, windows: Windows, cutoff: int) -> Array:
-    """An operation that starts later puts the objective above the cutoff."""
+    """For each operation, the latest start that keeps the objective within the cutoff."""
     if job.objective == "max_delay":
         deadlines: Array = arrays.operations.due + cutoff
         return deadlines

@@ -11,7 +11,7 @@ ABSENT = -1  # in a clique, for a train that is left out
 NO_EDGE, APART, WAITS, GOES_FIRST = range(4)
 
 
-class Graph(NamedTuple):
+class ConstructionGraph(NamedTuple):
     first_vertex: Array  # of each train, and then the number of vertices
     train_of: Array
     vertex_costs: Array  # the paper's u
@@ -23,7 +23,7 @@ class Graph(NamedTuple):
 
 
 class Trails(NamedTuple):
-    """Pheromone. Most edges have `base`; each vertex lists those that have more."""
+    """The pheromone on the edges. Most have the level `base`, and each vertex lists those that have more."""
 
     base: float
     first_edge: Array
@@ -50,7 +50,7 @@ def add_overlaps(overlaps: Array, vertices: Array, starts: Array, ends: Array) -
 
 
 @entry_kernel
-def price(graph: Graph, cliques: Array, edges: Array, relations: Array, costs: Array) -> None:
+def price(graph: ConstructionGraph, cliques: Array, edges: Array, relations: Array, costs: Array) -> None:
     """The cost of each clique. `edges` is left with the last one's edge costs, in the order of entrance."""
     for number in range(len(cliques)):
         clique, order, total = cliques[number], graph.entrance_order, 0
@@ -90,8 +90,10 @@ def _propagate(edges: Array, relations: Array) -> None:
 
 
 @entry_kernel
-def walk(graph: Graph, trails: Trails, alpha: int, beta: int, dice: Array, ant: Ant, cliques: Array) -> None:
-    """Build a clique for each row of `dice`, numbers in [0, 1). At a dead end, trains stay ABSENT."""
+def build_cliques(
+    graph: ConstructionGraph, trails: Trails, alpha: int, beta: int, draws: Array, ant: Ant, cliques: Array
+) -> None:
+    """Build a clique for each row of random `draws` in [0, 1). At a dead end, trains stay ABSENT."""
     for number in range(len(cliques)):
         for vertex in range(len(graph.train_of)):
             ant.is_candidate[vertex], ant.pheromone[vertex], ant.heuristic[vertex] = True, 0.0, 0.0
@@ -100,7 +102,7 @@ def walk(graph: Graph, trails: Trails, alpha: int, beta: int, dice: Array, ant: 
             clique[train] = ABSENT
         for size in range(len(clique)):
             _drop_dead_ends(graph, ant, clique)
-            vertex = _choose(ant, trails.base * size, alpha, beta, dice[number, size])
+            vertex = _choose(ant, trails.base * size, alpha, beta, draws[number, size])
             if vertex == ABSENT:
                 break
             clique[graph.train_of[vertex]] = vertex
@@ -123,7 +125,7 @@ def _choose(ant: Ant, base: float, alpha: int, beta: int, die: float) -> int:
 
 
 @kernel
-def _join(graph: Graph, trails: Trails, ant: Ant, chosen: int) -> None:
+def _join(graph: ConstructionGraph, trails: Trails, ant: Ant, chosen: int) -> None:
     for edge in range(trails.first_edge[chosen], trails.first_edge[chosen + 1]):
         ant.pheromone[trails.heads[edge]] += trails.extras[edge]
     relations, costs = graph.relations[chosen], graph.edge_costs[chosen]
@@ -136,7 +138,7 @@ def _join(graph: Graph, trails: Trails, ant: Ant, chosen: int) -> None:
 
 
 @kernel
-def _drop_dead_ends(graph: Graph, ant: Ant, clique: Array) -> None:
+def _drop_dead_ends(graph: ConstructionGraph, ant: Ant, clique: Array) -> None:
     """Keep the candidates that have a coherent candidate in each linked train, along chains of links."""
     changed = True
     while changed:
@@ -151,7 +153,7 @@ def _drop_dead_ends(graph: Graph, ant: Ant, clique: Array) -> None:
 
 
 @kernel
-def _has_partner(graph: Graph, ant: Ant, vertex: int, train: int) -> bool:
+def _has_partner(graph: ConstructionGraph, ant: Ant, vertex: int, train: int) -> bool:
     for other in range(graph.first_vertex[train], graph.first_vertex[train + 1]):
         if ant.is_candidate[other] and graph.relations[vertex, other] != NO_EDGE:
             return True

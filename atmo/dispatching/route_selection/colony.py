@@ -7,18 +7,20 @@ import numpy as np
 
 from atmo.dispatching.model import Component, Operation, Problem, Use
 from atmo.dispatching.route_selection.algorithms import ColonyParameters
-from atmo.dispatching.route_selection.cliques import Graph
+from atmo.dispatching.route_selection.cliques import ConstructionGraph
 from atmo.dispatching.route_selection.construction import build_graph
 from atmo.dispatching.route_selection.pheromone import Pheromone
-from atmo.dispatching.route_selection.tasks import Priced, improve, walk_ants, worst_trains
+from atmo.dispatching.route_selection.tasks import Priced, improve, run_ants, worst_trains
 from atmo.runtime.budget import Clock
 from atmo.runtime.executor import Executor, InProcessExecutor
 
 
-class Colony:
-    """An ant's dice depend on the seed and the iteration alone, so the number of workers changes nothing."""
+class CliqueColony:
+    """The colony. Its random numbers depend on the seed and the iteration alone, not on the workers."""
 
-    def __init__(self, graph: Graph, parameters: ColonyParameters, seed: int, executor: Executor) -> None:
+    def __init__(
+        self, graph: ConstructionGraph, parameters: ColonyParameters, seed: int, executor: Executor
+    ) -> None:
         self._graph, self._parameters, self._seed, self._executor = graph, parameters, seed, executor
         self._shared = executor.share(graph)
         self._pheromone = Pheromone(len(graph.train_of), parameters.tau_min, parameters.tau_max)
@@ -27,11 +29,11 @@ class Colony:
         self.iterations = 0
 
     def best(self, count: int) -> list[Priced]:
-        """Of the cliques that were the best of an iteration."""
+        """The best of the cliques that were each the best of an iteration."""
         return sorted(self._pool)[:count]
 
     def search(self, clock: Clock, iterations: int | None) -> None:
-        """Go on until either runs out or a clique costs nothing. There is always one iteration."""
+        """Iterate until the time or the iterations run out, or a clique costs nothing, but at least once."""
         has_choice = len(self._graph.train_of) > len(self._graph.entrance_order)
         self.iterate(clock)
         while has_choice and self._least != 0 and clock.left > 0 and self.iterations != iterations:
@@ -40,9 +42,9 @@ class Colony:
     def iterate(self, clock: Clock) -> None:
         parameters = self._parameters
         random = np.random.default_rng((self._seed, self.iterations))
-        dice = random.random((parameters.n_ants, len(self._graph.entrance_order)))
+        draws = random.random((parameters.n_ants, len(self._graph.entrance_order)))
         settings = self._pheromone.trails(), parameters.alpha, parameters.beta, parameters.neighbours
-        found = sorted(set(self._spread(walk_ants, settings, dice, clock)))
+        found = sorted(set(self._spread(run_ants, settings, draws, clock)))
         self.iterations += 1
         if found:
             best = min([found[0], *self._local_search(found, clock)])
@@ -65,14 +67,14 @@ class Colony:
     def _spread(
         self, task: Callable[..., list[Priced]], settings: Sequence[object], work: Any, clock: Clock
     ) -> list[Priced]:
-        """One task for each worker, with an equal part of the work."""
+        """Run one task on each worker, with an equal part of the work."""
         size, seconds = max(1, -(-len(work) // self._executor.workers)), clock.left if clock.timed else None
         parts = [(self._shared, *settings, work[at : at + size], seconds) for at in range(0, len(work), size)]
         return [one for result in self._executor.map(task, parts) for one in result]
 
 
 def compile_colony() -> None:
-    """Load or compile every kernel, by a walk on the smallest graph."""
+    """Load or compile every kernel, by running an ant on the smallest graph."""
     train = Operation(1, (1,), (Use("track"),)), Operation(0, ())
     graph = build_graph(Problem((train, train), (Component(0, 1),)), [[(0, 1)]] * 2, "propagation")
-    Colony(graph, ColonyParameters(n_ants=1), 0, InProcessExecutor()).iterate(Clock(None))
+    CliqueColony(graph, ColonyParameters(n_ants=1), 0, InProcessExecutor()).iterate(Clock(None))

@@ -9,7 +9,14 @@ import numpy as np
 
 from atmo.dispatching.model import NEVER, Moment, Operation, Problem
 from atmo.dispatching.route_selection.algorithms import CostModel
-from atmo.dispatching.route_selection.cliques import APART, GOES_FIRST, NO_EDGE, WAITS, Graph, add_overlaps
+from atmo.dispatching.route_selection.cliques import (
+    APART,
+    GOES_FIRST,
+    NO_EDGE,
+    WAITS,
+    ConstructionGraph,
+    add_overlaps,
+)
 from atmo.dispatching.route_selection.links import Handover, LinkedProblem
 from atmo.dispatching.route_selection.routes import Route, Routes, starts_alone
 from atmo.kernels.records import Array
@@ -25,8 +32,8 @@ class _Vertex(NamedTuple):
     utilization: dict[str, tuple[int, int]]  # of each resource, from its first use to its last release
 
 
-def build_graph(problem: Problem, routes: Routes, model: CostModel) -> Graph:
-    """The first route of each train is its default one."""
+def build_graph(problem: Problem, routes: Routes, model: CostModel) -> ConstructionGraph:
+    """Build the graph of the trains' routes. The first route of each train is its default one."""
     linked = isinstance(problem, LinkedProblem)
     trains = problem.unlinked_trains if isinstance(problem, LinkedProblem) else problem.trains
     handovers = problem.handovers if isinstance(problem, LinkedProblem) else ()
@@ -47,7 +54,7 @@ def build_graph(problem: Problem, routes: Routes, model: CostModel) -> Graph:
     for span in spans:
         costs[span, span], relations[span, span] = 0, NO_EDGE
     bound_pairs = _cut_incoherent(problem, by_train, first_vertex, relations)
-    return Graph(
+    return ConstructionGraph(
         first_vertex=first_vertex,
         train_of=np.repeat(np.arange(len(routes)), np.diff(first_vertex)),
         vertex_costs=_vertex_costs(problem, routes),
@@ -130,7 +137,7 @@ def _price_link(
     relations: Array,
     model: CostModel,
 ) -> None:
-    """Trains of the same stock do not clash. Beyond the base model, condition (i) prices a late arrival."""
+    """Clear the costs between trains of one vehicle. Beyond the base model, price a late arrival (i)."""
     link = handover.link
 
     def times(train: int) -> Array:

@@ -13,18 +13,18 @@ from atmo.dispatching.route_selection.algorithms import (
     SelectionParameters,
     StageParameters,
 )
-from atmo.dispatching.route_selection.colony import Colony, compile_colony
+from atmo.dispatching.route_selection.colony import CliqueColony, compile_colony
 from atmo.dispatching.route_selection.construction import build_graph
 from atmo.dispatching.route_selection.links import LinkedProblem
 from atmo.dispatching.route_selection.routes import Listing, Route, TrainGraph, list_routes
-from atmo.dispatching.route_selection.scheduling import Choice, Scheduler
-from atmo.dispatching.run import Run
+from atmo.dispatching.route_selection.scheduling import Choice, RouteScheduler
+from atmo.dispatching.run import DispatchRun
 
 MOST_VERTICES = 3000  # the construction graph is dense
 
 
-def on_selected_routes(run: Run) -> None:
-    """The routes of the colony's best cliques. An iteration is the colony's."""
+def on_selected_routes(run: DispatchRun) -> None:
+    """Solve on the routes of the colony's best cliques. One iteration is one of the colony."""
     parameters = cast(SelectionParameters, run.parameters)
     compile_colony()
     run.executor.warm_up(compile_colony)
@@ -34,7 +34,7 @@ def on_selected_routes(run: Run) -> None:
         if parameters.cost_model != "base" and not isinstance(run.problem, LinkedProblem):
             run.notes.append("There are no rolling-stock links, so the Re-utilization cost equals Base.")
         graph = build_graph(run.problem, listing.routes, parameters.cost_model)
-        colony = Colony(graph, parameters, run.seed, run.executor)
+        colony = CliqueColony(graph, parameters, run.seed, run.executor)
         colony.search(clock, run.budget.iterations)
         run.iterations, run.measures["selection_seconds"] = colony.iterations, run.seconds
         if best := colony.best(parameters.routes):
@@ -48,8 +48,8 @@ def on_selected_routes(run: Run) -> None:
         scheduler.schedule(_choice(listing, routes, parameters.recombine))
 
 
-def on_random_routes(run: Run) -> None:
-    """Each train's default route, and others drawn from those among which the colony would choose."""
+def on_random_routes(run: DispatchRun) -> None:
+    """Solve on each train's default route, and others drawn from those that the colony could choose."""
     parameters, random = cast(RandomParameters, run.parameters), np.random.default_rng((run.seed, 1))
     with _scheduler(run) as scheduler:
         listing = _listing(run, _graph_routes(run, parameters))
@@ -60,14 +60,14 @@ def on_random_routes(run: Run) -> None:
         scheduler.schedule(_choice(listing, routes, parameters.recombine))
 
 
-def on_all_routes(run: Run) -> None:
-    """Every path through each train's graph. They need not be listed: the MILP chooses at each branch."""
+def on_all_routes(run: DispatchRun) -> None:
+    """Solve on every path of each train. They need no listing, as the MILP chooses at each branch."""
     with _scheduler(run) as scheduler:
         defaults = [TrainGraph(train, run.problem.closed).default_route() for train in run.problem.trains]
         scheduler.schedule(Choice(defaults, complete=True))
 
 
-def on_listed_paths(run: Run) -> None:
+def on_listed_paths(run: DispatchRun) -> None:
     """The MILP published for SBB's problems, with a binary for each path of each train."""
     with _scheduler(run) as scheduler:
         listing = _listing(run, cast(ListParameters, run.parameters).max_routes)
@@ -75,16 +75,16 @@ def on_listed_paths(run: Run) -> None:
 
 
 @contextmanager
-def _scheduler(run: Run) -> Iterator[Scheduler]:
+def _scheduler(run: DispatchRun) -> Iterator[RouteScheduler]:
     parameters = cast(StageParameters, run.parameters)
     with closing(MilpPool(run.executor, run.arrays, parameters)) as pool:
-        scheduler = Scheduler(run, pool, parameters)
+        scheduler = RouteScheduler(run, pool, parameters)
         pool.wait_ready()
         run.start_clock()
         yield scheduler
 
 
-def _graph_routes(run: Run, parameters: ListParameters) -> int:
+def _graph_routes(run: DispatchRun, parameters: ListParameters) -> int:
     """The most routes a train, up to `max_routes`, that keep the graph within `MOST_VERTICES`."""
     paths = [TrainGraph(train, run.problem.closed).path_count for train in run.problem.trains]
     counts = np.array([min(count, parameters.max_routes) for count in paths])
@@ -94,7 +94,7 @@ def _graph_routes(run: Run, parameters: ListParameters) -> int:
     return next(fitting, 1)
 
 
-def _listing(run: Run, most: int) -> Listing:
+def _listing(run: DispatchRun, most: int) -> Listing:
     listing = list_routes(run.problem, most, np.random.default_rng(run.seed))
     run.notes += listing.notes()
     run.measures["routes_listed"] = sum(map(len, listing.routes))

@@ -39,7 +39,7 @@ class Listing(NamedTuple):
 
 
 def list_routes(problem: Problem, most: int, random: np.random.Generator) -> Listing:
-    """About `most` routes a train at most. Every train must have one that it can run alone."""
+    """List up to about `most` routes for each train. Every train must have one that it can run alone."""
     graphs = [TrainGraph(train, problem.closed) for train in problem.trains]
     platforms: list[list[int]] = [[] for _ in graphs]
     for handover in problem.handovers if isinstance(problem, LinkedProblem) else ():
@@ -90,7 +90,7 @@ class TrainGraph:
         self.path_count = counts[0]
 
     def default_route(self) -> Route:
-        """The files name no timetabled route. This one reaches the exit first."""
+        """The route that reaches the exit first. It stands for the timetabled route, which no file names."""
         came_from: dict[int, tuple[int, int]] = {}
         for index, successors in enumerate(self._onward):
             offer = self._earliest[index] + self._train[index].min_duration, index

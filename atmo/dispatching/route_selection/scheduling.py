@@ -5,13 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from atmo.dispatching.arrays import Arrays, compile_problem, schedule_of, solution_of
-from atmo.dispatching.genetic.board import NONE
-from atmo.dispatching.genetic.breeding import Birth, Breeder, schedule_of_individual
+from atmo.dispatching.genetic.breeding import Breeder, Recipe, schedule_of_individual
+from atmo.dispatching.genetic.state import NONE
 from atmo.dispatching.milp.jobs import MilpJob, MilpOutcome
 from atmo.dispatching.milp.pool import MilpPool
 from atmo.dispatching.route_selection.algorithms import StageParameters
 from atmo.dispatching.route_selection.routes import Route, Routes, restricted, starts_alone
-from atmo.dispatching.run import Run
+from atmo.dispatching.run import DispatchRun
 from atmo.kernels.records import Array
 from atmo.milp.limits import Status
 
@@ -25,12 +25,12 @@ class Choice(NamedTuple):
     complete: bool = False  # no path is left out, so what the MILP proves holds for the problem
 
 
-class Scheduler:
-    def __init__(self, run: Run, pool: MilpPool, parameters: StageParameters) -> None:
+class RouteScheduler:
+    def __init__(self, run: DispatchRun, pool: MilpPool, parameters: StageParameters) -> None:
         self._run, self._pool, self._parameters = run, pool, parameters
         self._breeder = Breeder(run.arrays, run.objective, most_placings=1)
         if parameters.start_orders:
-            self._breeder.bear(Birth((run.seed,)))  # compiles before the clock starts
+            self._breeder.make(Recipe((run.seed,)))  # compiles before the clock starts
 
     def schedule(self, choice: Choice) -> None:
         run = self._run

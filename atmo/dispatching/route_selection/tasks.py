@@ -1,4 +1,4 @@
-"""What a worker does for the colony: walk a batch of ants, or search around a batch of cliques."""
+"""What a worker does for the colony: run a batch of ants, or search around a batch of cliques."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -6,7 +6,15 @@ from typing import NamedTuple
 import numpy as np
 
 from atmo.dispatching.model import NEVER
-from atmo.dispatching.route_selection.cliques import ABSENT, NO_EDGE, Ant, Graph, Trails, price, walk
+from atmo.dispatching.route_selection.cliques import (
+    ABSENT,
+    NO_EDGE,
+    Ant,
+    ConstructionGraph,
+    Trails,
+    build_cliques,
+    price,
+)
 from atmo.kernels.records import Array
 from atmo.runtime.budget import Clock
 from atmo.runtime.executor import Handle
@@ -19,8 +27,8 @@ class Priced(NamedTuple):
     clique: tuple[int, ...]
 
 
-def costs_of(graph: Graph, cliques: Array, clock: Clock | None = None) -> Array:
-    """NEVER for those that the clock leaves no time for."""
+def costs_of(graph: ConstructionGraph, cliques: Array, clock: Clock | None = None) -> Array:
+    """The cost of each clique, or NEVER for those that the clock leaves no time for."""
     size = cliques.shape[1]
     edges, relations = np.empty((size, size), np.int64), np.empty((size, size), np.int8)
     costs = np.full(len(cliques), NEVER)
@@ -32,23 +40,23 @@ def costs_of(graph: Graph, cliques: Array, clock: Clock | None = None) -> Array:
     return costs
 
 
-def walk_ants(
-    shared: Handle[Graph],
+def run_ants(
+    shared: Handle[ConstructionGraph],
     trails: Trails,
     alpha: int,
     beta: int,
     keep: int,
-    dice: Array,
+    draws: Array,
     seconds: float | None,
 ) -> list[Priced]:
-    """The `keep` best different cliques of the ants, who have a row of `dice` each."""
+    """Run an ant for each row of random `draws`, and return the `keep` best different cliques."""
     graph, clock, found = shared.get(), Clock(seconds), set()
-    vertices, size = len(graph.train_of), dice.shape[1]
+    vertices, size = len(graph.train_of), draws.shape[1]
     ant = Ant(np.empty(vertices, bool), np.empty(vertices), np.empty(vertices), np.empty(vertices))
     step = 1 + _STEPS_BETWEEN_LOOKS // (size * (vertices + size**2))
-    for at in range(0, len(dice), step):
-        cliques = np.empty(dice[at : at + step].shape, np.int64)
-        walk(graph, trails, alpha, beta, dice[at : at + step], ant, cliques)
+    for at in range(0, len(draws), step):
+        cliques = np.empty(draws[at : at + step].shape, np.int64)
+        build_cliques(graph, trails, alpha, beta, draws[at : at + step], ant, cliques)
         whole = cliques[(cliques != ABSENT).all(axis=1)]
         found |= set(map(Priced, costs_of(graph, whole).tolist(), map(tuple, whole.tolist())))
         if clock.left == 0:
@@ -56,7 +64,7 @@ def walk_ants(
     return sorted(found)[:keep]
 
 
-def worst_trains(graph: Graph, start: Priced, clock: Clock | None = None) -> list[int]:
+def worst_trains(graph: ConstructionGraph, start: Priced, clock: Clock | None = None) -> list[int]:
     """The paper's Sort: trains by what their vertices add to the cost. Those with one route are left out."""
     trains = np.flatnonzero(np.diff(graph.first_vertex) > 1)
     without = np.tile(start.clique, (len(trains), 1))
@@ -64,7 +72,7 @@ def worst_trains(graph: Graph, start: Priced, clock: Clock | None = None) -> lis
     return trains[np.argsort(costs_of(graph, without, clock), kind="stable")].tolist()  # type: ignore[no-any-return]
 
 
-def replaced(graph: Graph, start: Priced, train: int, clock: Clock | None = None) -> Priced:
+def replaced(graph: ConstructionGraph, start: Priced, train: int, clock: Clock | None = None) -> Priced:
     """The paper's Replace: the best clique that differs from `start` in this train's route at most."""
     vertices = np.arange(graph.first_vertex[train], graph.first_vertex[train + 1])
     others = np.delete(start.clique, train)
@@ -77,7 +85,7 @@ def replaced(graph: Graph, start: Priced, train: int, clock: Clock | None = None
 
 
 def improve(
-    shared: Handle[Graph], moves: Sequence[tuple[Priced, int | None]], seconds: float | None
+    shared: Handle[ConstructionGraph], moves: Sequence[tuple[Priced, int | None]], seconds: float | None
 ) -> list[Priced]:
     """In each clique, replace the vertex of the given train, or else the worst."""
     graph, clock, improved = shared.get(), Clock(seconds), []

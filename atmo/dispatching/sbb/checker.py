@@ -7,12 +7,21 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from atmo.dispatching.sbb.field_types import clock_time
-from atmo.dispatching.sbb.model import Arc, Intention, Requirement, Route, Run, RunSection, Scenario, Schedule
+from atmo.dispatching.sbb.model import (
+    Arc,
+    Intention,
+    Requirement,
+    Route,
+    RunSection,
+    Scenario,
+    Schedule,
+    TrainRun,
+)
 
 CLOSED = 0  # stands for a rule's number where a closed resource is used
 
 
-class Fault(NamedTuple):
+class SbbFault(NamedTuple):
     rule: int
     text: str
 
@@ -20,11 +29,11 @@ class Fault(NamedTuple):
         return self.text if self.rule == CLOSED else f"rule {self.rule}: {self.text}"
 
 
-class Verdict(NamedTuple):
-    """Rule 101, on latest times, is the only soft one: it gives delays, not faults."""
+class SbbVerdict(NamedTuple):
+    """The rules that a solution breaks. Rule 101, on latest times, is soft: it gives delays instead."""
 
-    faults: tuple[Fault, ...]
-    delays: tuple[Fault, ...]
+    faults: tuple[SbbFault, ...]
+    delays: tuple[SbbFault, ...]
     delay_minutes: float  # weighted
     route_penalty: float
 
@@ -47,7 +56,7 @@ class _Passage(NamedTuple):
     requirement: Requirement | None
 
 
-def check_schedule(scenario: Scenario, schedule: Schedule, closed: Collection[str] = ()) -> Verdict:
+def check_schedule(scenario: Scenario, schedule: Schedule, closed: Collection[str] = ()) -> SbbVerdict:
     faults = list(_roll_call(scenario, schedule))
     passages: list[_Passage] = []
     for name, run in {run.service_intention_id: run for run in schedule.train_runs}.items():
@@ -58,7 +67,7 @@ def check_schedule(scenario: Scenario, schedule: Schedule, closed: Collection[st
     faults += [fault for passage in passages for fault in _passage_faults(passage, closed)]
     faults += [*_resource_faults(scenario, passages), *_connection_faults(passages)]
     delays = [delay for passage in passages for delay in _delays(passage)]
-    return Verdict(
+    return SbbVerdict(
         faults=tuple(sorted(faults, key=lambda fault: fault.rule)),
         delays=tuple(fault for fault, _ in delays),
         delay_minutes=sum(weighted for _, weighted in delays) / 60,
@@ -66,38 +75,40 @@ def check_schedule(scenario: Scenario, schedule: Schedule, closed: Collection[st
     )
 
 
-def _roll_call(scenario: Scenario, schedule: Schedule) -> Iterator[Fault]:
+def _roll_call(scenario: Scenario, schedule: Schedule) -> Iterator[SbbFault]:
     if (given := schedule.problem_instance_hash) != scenario.hash:
         found = "missing" if given is None else given
-        yield Fault(1, f"problem_instance_hash is {found}, and the problem's hash is {scenario.hash}")
+        yield SbbFault(1, f"problem_instance_hash is {found}, and the problem's hash is {scenario.hash}")
     runs = Counter(run.service_intention_id for run in schedule.train_runs)
     for name in scenario.intentions:
         if runs[name] != 1:
-            yield Fault(2, f"train {name} has {runs[name]} runs, not one")
+            yield SbbFault(2, f"train {name} has {runs[name]} runs, not one")
     yield from (
-        Fault(2, f"the problem has no train {name}") for name in runs if name not in scenario.intentions
+        SbbFault(2, f"the problem has no train {name}") for name in runs if name not in scenario.intentions
     )
 
 
-def _consistency_faults(intention: Intention, route: Route, run: Run) -> Iterator[Fault]:
+def _consistency_faults(intention: Intention, route: Route, run: TrainRun) -> Iterator[SbbFault]:
     train = f"train {intention.id}"
     sections = sorted(run.train_run_sections, key=lambda section: section.sequence_number)
     for number, count in Counter(section.sequence_number for section in sections).items():
         if count > 1 or number < 1:
-            yield Fault(3, f"{train} has the sequence number {number} {'again' if count > 1 else 'below 1'}")
+            yield SbbFault(
+                3, f"{train} has the sequence number {number} {'again' if count > 1 else 'below 1'}"
+            )
     strangers = [section for section in sections if not _lies_on(route, section)]
     for section in strangers:
         named = f"section {section.route_section_id} on path {section.route_path} of route {section.route}"
-        yield Fault(4, f"{train} has no {named}")
+        yield SbbFault(4, f"{train} has no {named}")
     if not strangers:
         arcs = [route.arcs[section.route_section_id] for section in sections]
-        yield from (Fault(5, f"{train} {cause}") for cause in _breaks(route, arcs))
-    yield from (Fault(6, f"{train} {cause}") for cause in _unmet(intention, route, sections))
+        yield from (SbbFault(5, f"{train} {cause}") for cause in _breaks(route, arcs))
+    yield from (SbbFault(6, f"{train} {cause}") for cause in _unmet(intention, route, sections))
     for first, second in pairwise(sections):
         if first.exit_time != second.entry_time:
             leaves = f"leaves {first.route_section_id} at {clock_time(first.exit_time)}"
             enters = f"enters {second.route_section_id} at {clock_time(second.entry_time)}"
-            yield Fault(7, f"{train} {leaves} but {enters}")
+            yield SbbFault(7, f"{train} {leaves} but {enters}")
 
 
 def _lies_on(route: Route, section: RunSection) -> bool:
@@ -134,14 +145,14 @@ def _unmet(intention: Intention, route: Route, sections: list[RunSection]) -> It
         yield "meets its requirements out of order"
 
 
-def _passages(intention: Intention, route: Route, run: Run) -> Iterator[_Passage]:
+def _passages(intention: Intention, route: Route, run: TrainRun) -> Iterator[_Passage]:
     for section in run.train_run_sections:
         if arc := route.arcs.get(section.route_section_id):
             requirement = intention.requirements.get(section.section_requirement)
             yield _Passage(intention.id, arc, section.entry_time, section.exit_time, requirement)
 
 
-def _delays(passage: _Passage) -> Iterator[tuple[Fault, float]]:
+def _delays(passage: _Passage) -> Iterator[tuple[SbbFault, float]]:
     """Each late event, with its weighted seconds."""
     if (wanted := passage.requirement) is None:
         return
@@ -152,16 +163,16 @@ def _delays(passage: _Passage) -> Iterator[tuple[Fault, float]]:
         if latest is not None and time > latest:
             event = f"train {passage.train} {verb} {wanted.section_marker} at {clock_time(time)}"
             yield (
-                Fault(101, f"{event}, {time - latest} s after {clock_time(latest)}"),
+                SbbFault(101, f"{event}, {time - latest} s after {clock_time(latest)}"),
                 weight * float(time - latest),
             )
 
 
-def _passage_faults(passage: _Passage, closed: Collection[str]) -> Iterator[Fault]:
+def _passage_faults(passage: _Passage, closed: Collection[str]) -> Iterator[SbbFault]:
     train, section, wanted = f"train {passage.train}", passage.arc.section, passage.requirement
     for name in section.resources:
         if name in closed:
-            yield Fault(CLOSED, f"{train} uses the closed resource {name} on {passage.arc.id}")
+            yield SbbFault(CLOSED, f"{train} uses the closed resource {name} on {passage.arc.id}")
     if wanted:
         for verb, time, earliest in (
             ("enters", passage.entry, wanted.entry_earliest),
@@ -169,13 +180,13 @@ def _passage_faults(passage: _Passage, closed: Collection[str]) -> Iterator[Faul
         ):
             if time < earliest:
                 event = f"{train} {verb} {wanted.section_marker} at {clock_time(time)}"
-                yield Fault(102, f"{event}, before its earliest time, {clock_time(earliest)}")
+                yield SbbFault(102, f"{event}, before its earliest time, {clock_time(earliest)}")
     least = section.minimum_running_time + (wanted.min_stopping_time if wanted else 0)
     if (taken := passage.exit - passage.entry) < least:
-        yield Fault(103, f"{train} takes {taken} s on {passage.arc.id}, and needs {least} s")
+        yield SbbFault(103, f"{train} takes {taken} s on {passage.arc.id}, and needs {least} s")
 
 
-def _resource_faults(scenario: Scenario, passages: list[_Passage]) -> Iterator[Fault]:
+def _resource_faults(scenario: Scenario, passages: list[_Passage]) -> Iterator[SbbFault]:
     """One fault for each resource and pair of trains."""
     users = defaultdict(list)
     for passage in sorted(passages, key=lambda passage: (passage.entry, passage.exit)):
@@ -190,11 +201,11 @@ def _resource_faults(scenario: Scenario, passages: list[_Passage]) -> Iterator[F
                 if other != train and (pair := frozenset((train, other))) not in reported:
                     reported.add(pair)
                     event = f"train {train} enters resource {name} at {clock_time(entry)}"
-                    yield Fault(104, f"{event}, which train {other} blocks until {clock_time(free)}")
+                    yield SbbFault(104, f"{event}, which train {other} blocks until {clock_time(free)}")
             free_from[train] = max(free_from.get(train, entry), leaving + scenario.release_times[name])
 
 
-def _connection_faults(passages: list[_Passage]) -> Iterator[Fault]:
+def _connection_faults(passages: list[_Passage]) -> Iterator[SbbFault]:
     stops = [(passage, passage.requirement) for passage in passages if passage.requirement]
     exits = {(passage.train, requirement.section_marker): passage.exit for passage, requirement in stops}
     for feeder, requirement in stops:
@@ -203,4 +214,4 @@ def _connection_faults(passages: list[_Passage]) -> Iterator[Fault]:
             least = connection.min_connection_time
             if (onto, marker) in exits and (gap := exits[onto, marker] - feeder.entry) < least:
                 change = f"from train {feeder.train} to train {onto} at {marker}"
-                yield Fault(105, f"the connection {change} has {gap} s, and needs {least} s")
+                yield SbbFault(105, f"the connection {change} has {gap} s, and needs {least} s")

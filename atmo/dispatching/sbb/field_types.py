@@ -26,7 +26,7 @@ _ISO_DURATION = TypeAdapter(timedelta)
 
 
 def _name(value: Any) -> str:
-    """The same id is a number in one file and text in another."""
+    """An id as text. The same id may be a number in one file and text in another."""
     if type(value) not in (int, str) or _NOT_IN_A_NAME.search(str(value)):
         raise ValueError(f"must be a whole number or one line of text, got {shown(value)}")
     return str(value).strip()
@@ -68,7 +68,7 @@ def _markers(value: Any) -> Any:
 
 
 def clock_time(seconds: int | Decimal) -> str:
-    """Such as `08:20:00`. Hours go on past 24."""
+    """Seconds since midnight as text, such as `08:20:00`. The hours go on past 24."""
     minutes, second = divmod(int(seconds), 60)
     fraction = f"{Decimal(seconds) % 1:f}".rstrip("0")[1:].rstrip(".")
     return f"{minutes // 60:02}:{minutes % 60:02}:{second:02}{fraction}"

@@ -8,7 +8,16 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from atmo.dispatching.model import Component, Event, Moment, Operation, Precedence, Problem, Solution, Use
-from atmo.dispatching.sbb.model import Arc, Intention, Requirement, Route, Run, RunSection, Scenario, Schedule
+from atmo.dispatching.sbb.model import (
+    Arc,
+    Intention,
+    Requirement,
+    Route,
+    RunSection,
+    Scenario,
+    Schedule,
+    TrainRun,
+)
 from atmo.errors import InputError
 
 _MOST_DECIMALS = 6
@@ -41,7 +50,7 @@ class MappedScenario(NamedTuple):
             train_runs=tuple(self._run(train, events[train]) for train in range(len(self.steps))),
         )
 
-    def _run(self, train: int, events: list[Event]) -> Run:
+    def _run(self, train: int, events: list[Event]) -> TrainRun:
         intention = self.scenario.service_intentions[train]
         route, markers = self.scenario.routes_by_id[intention.route], list(intention.requirements)
         sections: list[RunSection] = []
@@ -57,7 +66,7 @@ class MappedScenario(NamedTuple):
                     section_requirement=markers[step.met - 1] if step.meets else "",
                 )
                 sections.append(section)
-        return Run.model_construct(service_intention_id=intention.id, train_run_sections=tuple(sections))
+        return TrainRun.model_construct(service_intention_id=intention.id, train_run_sections=tuple(sections))
 
 
 def map_scenario(scenario: Scenario, name: str) -> tuple[Problem, MappedScenario]:

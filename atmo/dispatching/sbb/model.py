@@ -172,7 +172,7 @@ class RunSection(Part):
     section_requirement: Name = ""
 
 
-class Run(Part):
+class TrainRun(Part):
     service_intention_id: Name
     train_run_sections: tuple[RunSection, ...]
 
@@ -183,4 +183,4 @@ class Schedule(Part):
     problem_instance_label: Name = ""
     problem_instance_hash: Whole | None = None
     hash: object = None
-    train_runs: tuple[Run, ...]
+    train_runs: tuple[TrainRun, ...]

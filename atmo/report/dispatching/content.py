@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import zip_longest
 from typing import Any, NamedTuple
 
-from atmo.dispatching.checker import Checker
+from atmo.dispatching.checker import DispatchChecker
 from atmo.dispatching.model import Event, ObjectiveName, Problem, Solution
 
 MEANINGS: dict[ObjectiveName, str] = {
@@ -41,7 +41,7 @@ def page_content(problem: Problem, solution: Solution) -> dict[str, Any]:
         }
         for train, own in enumerate(occupations)
     ]
-    for delay in Checker(problem).delays(solution):
+    for delay in DispatchChecker(problem).delays(solution):
         train = trains[delay.train]
         train["cost"] += delay.cost * problem.cost_unit
         if delay.weighted:

@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 
 from atmo.dispatching.arrays import Schedule, compile_problem, solution_of
-from atmo.dispatching.checker import Checker
+from atmo.dispatching.checker import DispatchChecker
 from atmo.dispatching.graph.neighbours import appearances, restricted_neighbourhood
 from atmo.dispatching.graph.rankings import Rankings
 from atmo.dispatching.graph.routes import Routes
@@ -83,7 +83,7 @@ def scores(structure, problem=PROBLEM, **options):
 def test_the_orders_give_the_papers_times_and_a_maximum_delay_of_14():
     arrays, _, plan = incumbent()
     solution = solution_of(arrays, plan.schedule)
-    verdict = Checker(PROBLEM).judge(solution)
+    verdict = DispatchChecker(PROBLEM).judge(solution)
     assert (plan.value, verdict.max_delay, verdict.fault) == (14, 14, None)
     times = {(train, operation): time for time, train, operation in solution.events}
     given = {"A-8R": 6, "A-4Q": 26, "A-out": 29, "B-4": 20, "B-out": 24}

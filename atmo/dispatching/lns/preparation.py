@@ -1,4 +1,4 @@
-"""Set up an empty board for a problem."""
+"""Build an empty partial solution for a problem, with the tables that its kernels read."""
 
 from collections import Counter
 
@@ -6,14 +6,23 @@ import numpy as np
 
 from atmo.dispatching import arrays as common
 from atmo.dispatching.arrays import Arrays
-from atmo.dispatching.insertion.board import AHEAD, BEHIND, COLUMNS, KEY, NONE, ORDER_BITS, TOTAL, Board
+from atmo.dispatching.lns.solution import (
+    AHEAD,
+    BEHIND,
+    COLUMNS,
+    KEY,
+    NONE,
+    ORDER_BITS,
+    TOTAL,
+    PartialSolution,
+)
 from atmo.dispatching.model import NEVER, ObjectiveName
 from atmo.kernels.heap import ENTRY
 from atmo.kernels.records import Array, Records, blank_records, record_type
 
 TRAIN = record_type(
     "entry exit"
-    " stands"  # it is on the line at a given time, so its place is kept for it while it is off the board
+    " stands"  # it is on the line at a given time, so its place is kept for it while it is taken out
     " goal"  # the last operation with a cost that all its routes pass
     " lone_price"  # no path costs less
 )
@@ -33,7 +42,7 @@ STATUS = record_type(
 _JOURNAL_ROWS = 64
 
 
-def empty_board(arrays: Arrays, objective: ObjectiveName) -> Board:
+def empty_solution(arrays: Arrays, objective: ObjectiveName) -> PartialSolution:
     operations = _widened(arrays.operations, OPERATION)
     trains, uses = _widened(arrays.trains, TRAIN), _widened(arrays.uses, USE)
     uses.train = operations.train[uses.operation]
@@ -54,7 +63,7 @@ def empty_board(arrays: Arrays, objective: ObjectiveName) -> Board:
     status.rate = np.median(costs.coeff[costs.coeff > 0]) if objective == "cost" and costs.coeff.any() else 1
     status.scale = status.pace * status.rate
     cells = _empty_cells(trains, operations, uses, arrays.resource_count)
-    return Board(
+    return PartialSolution(
         trains=trains,
         operations=operations,
         successors=arrays.successors,

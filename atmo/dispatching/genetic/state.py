@@ -17,29 +17,29 @@ SLOT = record_type("start previous next holds held_from held_until open")
 CLAIM = record_type("exists start end")
 # `rank` is NONE until the train is placed. Events at one time are in the order of their trains' ranks.
 TURN = record_type("rank has_path times_placed waiting in_the_way")
-TALLY = record_type("random next_rank queue_head queue_size obstacle")
+COUNTERS = record_type("random next_rank queue_head queue_size obstacle")
 
 
-class Board(NamedTuple):
+class AllocationState(NamedTuple):
     slots: Records
     claims: Records
     turns: Records
     queue: Array  # a ring of trains
     first_user: Array  # for each resource, where its uses begin in `users`
     users: Records  # `Arrays.uses`, by resource
-    tally: Records  # one record
+    counters: Records  # one record
 
 
-def new_board(arrays: Arrays) -> Board:
+def new_state(arrays: Arrays) -> AllocationState:
     users = arrays.uses[np.argsort(arrays.uses.resource, kind="stable")]
-    return Board(
+    return AllocationState(
         slots=blank_records(len(arrays.operations), SLOT),
         claims=_claims(arrays),
         turns=blank_records(len(arrays.trains), TURN),
         queue=np.zeros(len(arrays.trains), np.int64),
         first_user=np.searchsorted(users.resource, np.arange(arrays.resource_count + 1)),
         users=users,
-        tally=blank_records(1, TALLY),
+        counters=blank_records(1, COUNTERS),
     )
 
 

@@ -56,7 +56,7 @@ STATUS = record_type(
 )
 
 
-class Graph(NamedTuple):
+class AlternativeGraph(NamedTuple):
     operations: Records
     uses: Records
     costs: Records
@@ -75,13 +75,13 @@ class Graph(NamedTuple):
     status: Records  # a single one
 
 
-def empty_graph(arrays: Arrays, objective: ObjectiveName) -> Graph:
+def empty_graph(arrays: Arrays, objective: ObjectiveName) -> AlternativeGraph:
     nodes, uses = len(arrays.operations), len(arrays.uses)
     resources, status = blank_records(arrays.resource_count, RESOURCE), blank_records(1, STATUS)
     counts = np.bincount(arrays.uses.resource, minlength=arrays.resource_count)
     resources.first_slot = np.cumsum(counts) - counts
     status.sums = objective == "cost"
-    return Graph(
+    return AlternativeGraph(
         operations=arrays.operations,
         uses=arrays.uses,
         costs=arrays.costs,
@@ -101,7 +101,7 @@ def empty_graph(arrays: Arrays, objective: ObjectiveName) -> Graph:
     )
 
 
-def enlarged(graph: Graph, stack: str) -> Graph:
+def enlarged(graph: AlternativeGraph, stack: str) -> AlternativeGraph:
     """The same graph with twice the room in one of its stacks. Kernels cannot allocate."""
     rows = getattr(graph, stack)
     return graph._replace(**{stack: np.concatenate([rows, rows]).view(rows.dtype, type(rows))})

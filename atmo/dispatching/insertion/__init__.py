@@ -1,1 +1,0 @@
-"""`default`: take trains out, and put them back along their cheapest paths through the others."""

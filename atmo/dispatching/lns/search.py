@@ -1,0 +1,91 @@
+"""The main loop: annealing chains run in rounds on all workers, and the worse ones are dropped over time."""
+
+import math
+from contextlib import closing
+from typing import cast
+
+from atmo.dispatching.arrays import solution_of
+from atmo.dispatching.lns.algorithms import DefaultParameters
+from atmo.dispatching.lns.annealer import Annealer
+from atmo.dispatching.lns.tasks import AnnealingTask, run_tasks
+from atmo.dispatching.milp.jobs import MilpJob
+from atmo.dispatching.milp.pool import MilpPool
+from atmo.dispatching.run import DispatchRun
+from atmo.kernels.records import Array
+from atmo.milp.limits import Status
+from atmo.runtime.budget import Clock
+
+_SHORTEST_ROUND, _ROUNDS = 0.02, 40  # seconds; and how many of the longest fit in a run
+_WORK_A_SECOND, _LEAST_WORK_AN_OPERATION = 5e6, 800  # for a chain to show what it is worth
+_PATIENCE_SECONDS, _PATIENCE_SHARE = 5.0, 0.3  # without a solution, before the MILP is asked
+_FOLLOW_FROM = 0.85  # of the budget: then all go on from the leader
+
+
+def search(run: DispatchRun) -> None:
+    """Search until the run is finished. One iteration is one round of all chains."""
+    parameters = cast(DefaultParameters, run.parameters)
+    annealer = Annealer(run.arrays, run.objective, parameters.regard, parameters.friction)
+    shared, warm_up = run.executor.share(annealer), [AnnealingTask(None, (0,), 0.0, 0, 0.0)]
+    run_tasks(shared, warm_up)  # compiles once, where each worker would otherwise
+    run.executor.warm_up(run_tasks, shared, warm_up)
+    run.bound, clock = annealer.bound, run.start_clock()
+    # Iterations alone fix the work, so that the number of workers has no say in the result.
+    lanes = run.executor.workers if clock.timed else 1
+    chains: list[Array | None] = [None] * _chain_count(run, parameters.walkers, lanes)
+    first_size, has_asked = len(chains), False
+    while not run.finished:
+        progress = _progress(run, clock)
+        temperature = annealer.scale * parameters.heat * parameters.cooling**progress
+        seconds = _round_seconds(clock) * lanes / len(chains) if clock.timed else None
+        tasks = [
+            AnnealingTask(cells, (run.seed, run.iterations, number), temperature, run.value, seconds)
+            for number, cells in enumerate(chains)
+        ]
+        batches = min(run.executor.workers, len(tasks))
+        parts = run.executor.map(run_tasks, [(shared, tasks[at::batches]) for at in range(batches)])
+        results = [parts[number % batches][number // batches] for number in range(len(tasks))]
+        results.sort(key=lambda result: (result.missing, result.value))
+        if best := results[0].schedule:
+            run.offer(solution_of(run.arrays, best))
+        run.iterations += 1
+        kept = lanes * math.ceil((first_size / lanes) ** max(0.0, 1 - progress / parameters.culling) - 0.5)
+        chains = [
+            results[0 if progress > _FOLLOW_FROM else at].cells for at in range(min(kept, len(results)))
+        ]
+        is_stuck = _progress(run, clock) >= _PATIENCE_SHARE or (
+            clock.timed and clock.elapsed > _PATIENCE_SECONDS
+        )
+        if run.best is None and is_stuck and not has_asked:
+            has_asked = True
+            _ask_milp(run, parameters, clock)
+
+
+def _chain_count(run: DispatchRun, walkers: int, lanes: int) -> int:
+    """A multiple of the number of workers, and fewer than asked if time is too short for so many."""
+    rows = math.ceil(walkers / lanes)
+    if run.budget.seconds:
+        needed = _LEAST_WORK_AN_OPERATION * len(run.arrays.operations)
+        rows = min(rows, int(run.budget.seconds * _WORK_A_SECOND / needed / 2))
+    return lanes * max(1, rows)
+
+
+def _progress(run: DispatchRun, clock: Clock) -> float:
+    return max(
+        clock.elapsed / (clock.seconds or math.inf), run.iterations / (run.budget.iterations or math.inf)
+    )
+
+
+def _round_seconds(clock: Clock) -> float:
+    """The length of the next round. The first are short, so that a first solution is seen soon."""
+    return min(clock.left, max(_SHORTEST_ROUND, min(clock.elapsed / 2, (clock.seconds or 0) / _ROUNDS)))
+
+
+def _ask_milp(run: DispatchRun, parameters: DefaultParameters, clock: Clock) -> None:
+    """Ask the MILP for a solution. Unlike the search, it can also prove that there is none."""
+    with closing(MilpPool(run.executor, run.arrays, parameters)) as pool:
+        outcome = pool.solve(MilpJob(run.objective, pool.limits(clock, clock.left * _PATIENCE_SHARE)), clock)
+    run.bound = max(run.bound, outcome.bound)
+    if outcome.schedule:
+        run.offer(solution_of(run.arrays, outcome.schedule))
+    elif outcome.status is Status.INFEASIBLE:
+        run.infeasible = "the MILP over all routes and orders has no solution"
