@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 from atmo.timetabling.model.clock_times import format_time
 from atmo.timetabling.model.timetable import Row, Timetable
+from tests.planning_fields import add_planning_fields, move_to_resolution
 
 EVENTS = ("pp", "ps", "sp", "ss")
 STOCKS = ("emu", "loco")
@@ -100,12 +101,22 @@ def with_energy(rng, data):
 
 
 def random_case(
-    rng, max_groups=3, max_count=2, max_calls=4, *, min_groups=1, max_tracks=2, types=TYPES, reversing=True
+    rng,
+    max_groups=3,
+    max_count=2,
+    max_calls=4,
+    *,
+    min_groups=1,
+    max_tracks=2,
+    types=TYPES,
+    reversing=True,
+    fields=(),
 ):
     """Instance data, and a timetable for it that breaks no rule but may have conflicts.
 
     Runs take a few seconds and windows are a few seconds wide. `types` are the kinds of group to draw
-    from, and `reversing` lets a route turn back to a location that it has called at.
+    from, and `reversing` lets a route turn back to a location that it has called at. `fields` names
+    those of `planning_fields.PLANNING_FIELDS` to draw as well.
     """
     names = "ABCDEFGHIJKLMNOPQRSTUVWXYZ"[: rng.randint(2, max_calls)]
     locations = {name: _location(rng, name, max_tracks) for name in names}
@@ -114,7 +125,7 @@ def random_case(
     for number in range(1, rng.randint(min_groups, max_groups) + 1):
         group = _group(rng, f"g{number}", rng.choice(types), max_count)
         route = _route(rng, names, max_calls, reversing)
-        path = _add_calls(rng, group, [locations[name] for name in route], sections)
+        path = _add_calls(rng, group, [locations[name] for name in route], sections, fields)
         for rank in range(group.get("count", 1)):
             shift = rank * group.get("period", 0)
             rows += [
@@ -124,6 +135,7 @@ def random_case(
         groups.append(group)
     data = {"format": "atmo-instance/1"} | _some(rng, name="random", stability_cap=rng.randint(1, 8))
     data |= {"locations": list(locations.values()), "sections": sections, "groups": groups}
+    add_planning_fields(rng, data, rows, fields)
     return data, Timetable(tuple(rows))
 
 
@@ -206,7 +218,7 @@ def _route(rng, names, max_calls, reversing):
     return route
 
 
-def _add_calls(rng, group, locations, sections):
+def _add_calls(rng, group, locations, sections, fields):
     """Draw the first train's path, give the group calls that allow it, and return it."""
     fixed = group.get("type") == "fixed"
     calls, tracks, modes, dwells = zip(
@@ -224,6 +236,8 @@ def _add_calls(rng, group, locations, sections):
             shortest += sum(_extra(track, run["stock"]) for track in tracks[index : index + 2])
             taken = _run_time(rng, group, call, shortest)
             time = departure + (rng.randint(1, 6) if fixed else taken)
+    if "resolution" in fields and rng.random() < 0.7:
+        path = move_to_resolution(rng, group, calls, path)
     _add_windows(rng, calls, path, fixed)
     group["calls"] = list(calls)
     return path

@@ -73,7 +73,9 @@ def _check_timetabling(loaded: "Instance", instance: Path, timetable: Path | Non
 def _size(instance: "Instance") -> str:
     trains = counted(sum(group.count for group in instance.groups), "train")
     network = f"{counted(len(instance.locations), 'location')}, {counted(len(instance.sections), 'section')}"
-    return f"{network}, {trains} in {counted(len(instance.groups), 'group')}"
+    others = {"link": instance.links, "closure": instance.closures}
+    more = "".join(f", {counted(len(parts), name)}" for name, parts in others.items() if parts)
+    return f"{network}, {trains} in {counted(len(instance.groups), 'group')}{more}"
 
 
 def _findings(verdict: "Verdict") -> Iterator[str]:
@@ -83,6 +85,9 @@ def _findings(verdict: "Verdict") -> Iterator[str]:
     if verdict.conflicts:
         yield "Conflicts:"
         yield from (f"  {conflict}" for conflict in verdict.conflicts)
+    if verdict.warnings:
+        yield "Warnings, about links between fixed trains:"
+        yield from (f"  {warning}" for warning in verdict.warnings)
 
 
 def _values(verdict: "Verdict") -> Iterator[str]:

@@ -10,11 +10,15 @@ from atmo.formats.documents import Document
 from atmo.formats.field_errors import explain, keys_of, root_causes
 from atmo.timetabling.model.instance import (
     Call,
+    Closure,
+    Crossing,
     Curve,
+    Delay,
     Demand,
     Group,
     HeadwayRule,
     Instance,
+    Link,
     Location,
     Run,
     Section,
@@ -35,8 +39,11 @@ _PARTS: dict[str | int, tuple[str, type[BaseModel]]] = {
     "groups": ("group", Group),
     "calls": ("call", Call),
     "demand": ("demand", Demand),
+    "links": ("link", Link),
+    "closures": ("closure", Closure),
+    "delays": ("delay", Delay),
 }
-_NUMBERED = ("run", "headway rule", "curve", "demand")
+_NUMBERED = ("run", "headway rule", "curve", "demand", "link", "closure", "delay")
 
 
 def message(document: Document, flaw: Flaw) -> str:
@@ -59,7 +66,7 @@ def field_flaws(document: Document, error: ValidationError) -> Iterator[Flaw]:
 
 
 def _all_errors(data: dict[str, Any], error: ValidationError) -> Iterator["ErrorDetails"]:
-    """The three long lists stop at their first bad part, so go on from there, one part at a time."""
+    """The long lists stop at their first bad part, so go on from there, one part at a time."""
     errors = error.errors(include_url=False)
     yield from root_causes([details for details in errors if len(details["loc"]) < 2], _keys_at)
     first_bad = {details["loc"][0]: int(details["loc"][1]) for details in errors if len(details["loc"]) > 1}
@@ -87,6 +94,8 @@ def _cause(details: "ErrorDetails") -> str:
 
 def _keys_at(path: KeyPath) -> list[str]:
     """The keys allowed beside the last one of a path."""
+    if path[-3:-1] == ("crossing", "<each>"):
+        return keys_of(Crossing)
     return keys_of(_PARTS[path[-3]][1] if len(path) > 2 and path[-3] in _PARTS else Instance)
 
 

@@ -12,6 +12,7 @@ from atmo.formats.timetable_csv import load_timetable, timetable_text
 from atmo.timetabling.checker.verdict import Checker, Conflict, check_timetable
 from atmo.timetabling.model.timetable import Row, Timetable, Values
 from tests.instances import example_data, example_timetable, random_case
+from tests.planning_fields import PLANNING_FIELDS
 
 SEVEN = 7 * 3600
 
@@ -179,11 +180,13 @@ def damage(rng, timetable):
     return Timetable(tuple(rng.choice(rare) if rng.random() < 0.25 else rows))
 
 
-def test_it_equals_the_referee_on_sound_and_damaged_timetables(referee):
-    seen = Counter()
+@pytest.mark.filterwarnings("ignore::atmo.errors.InputWarning")
+@pytest.mark.parametrize("fields", [(), PLANNING_FIELDS], ids=["plain", "planning"])
+def test_it_equals_the_referee_on_sound_and_damaged_timetables(referee, fields):
+    seen, kinds = Counter(), Counter()
     for seed in range(400):
         rng = random.Random(seed)
-        data, sound = random_case(rng, max_groups=6, max_count=3, max_calls=5)
+        data, sound = random_case(rng, max_groups=6, max_count=3, max_calls=5, fields=fields)
         checker = Checker(parse_instance(data))
         assert not checker.check(sound).faults
         for timetable in (sound, damage(rng, sound), damage(rng, sound)):
@@ -195,12 +198,17 @@ def test_it_equals_the_referee_on_sound_and_damaged_timetables(referee):
             )
             assert list(map(fault_place, verdict.faults)) == [their_place(text) for text in judged["faults"]]
             seen[bool(verdict.faults), bool(verdict.conflicts)] += 1
+            kinds.update(conflict.kind for conflict in verdict.conflicts)
     assert len(seen) == 4
-    assert min(seen.values()) > 50
+    assert min(seen.values()) > 25
+    assert len(kinds) == (6 if fields else 2)
 
 
 def our_conflict(conflict):
-    resource = (conflict.kind, conflict.resource, *filter(None, [conflict.track]))
+    place = ("track", conflict.resource, conflict.track) if conflict.track else ("section", conflict.resource)
+    if conflict.kind == "closure":
+        return place, frozenset([conflict.first, "closure"]), conflict.buffer
+    resource = ("link", conflict.kind) if conflict.is_link else place
     return resource, frozenset([conflict.first, conflict.second]), conflict.buffer
 
 

@@ -1,22 +1,24 @@
-"""The checker's search for conflicts: trains that use a track or a section too close in time."""
+"""The checker's search for conflicts: trains that use a track or a section too close in time, or closed."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Literal, NamedTuple
 
 from atmo.timetabling.model.clock_times import format_time
-from atmo.timetabling.model.instance import Location, Section
+from atmo.timetabling.model.instance import Closure, Location, Section
 
 Train = tuple[str, int]  # the group, and the number in it from 1
 
 
 class Conflict(NamedTuple):
-    """Two trains whose buffer is below 0.
+    """Two trains whose buffer is below 0, a train in a closure, or a broken link.
 
     `resource` is the id of the location or the section, and `track` is None on a section. `first`
-    enters before `second` or with it, and `time` is when `second` enters.
+    enters before `second` or with it, and `time` is when `second` enters. In a closure, both are the same
+    train. A link leads from `first` to `second`, which departs at `time`; its `track` is None, unless it
+    is a turnaround whose vehicle arrives on that track and should leave from it, but does not.
     """
 
-    kind: Literal["track", "section"]
+    kind: Literal["track", "section", "closure", "connection", "interval", "turnaround"]
     resource: str
     track: str | None
     first: Train
@@ -25,16 +27,30 @@ class Conflict(NamedTuple):
     buffer: int
 
     @property
+    def is_link(self) -> bool:
+        return self.kind not in ("track", "section", "closure")
+
+    @property
     def place(self) -> str:
+        if self.is_link:
+            return f"{self.kind} at {self.resource}"
         return f"section {self.resource}" if self.track is None else f"track {self.track} at {self.resource}"
 
     def __str__(self) -> str:
-        trains = " and ".join(f"{group} {number}" for group, number in (self.first, self.second))
-        return f"{format_time(self.time)}  {self.place}: {trains}, {-self.buffer} s too close"
+        first, second = (f"{group} {number}" for group, number in (self.first, self.second))
+        if self.kind == "closure":
+            text = f"{first} is there while it is closed, by {-self.buffer} s"
+        elif not self.is_link:
+            text = f"{first} and {second}, {-self.buffer} s too close"
+        elif self.track is None:
+            text = f"{first} to {second}, {-self.buffer} s outside its time"
+        else:
+            text = f"{first} arrives on track {self.track}, but {second} leaves from another"
+        return f"{format_time(self.time)}  {self.place}: {text}"
 
 
 class Use(NamedTuple):
-    """A train on a resource. The fields after `fixed` are for sections."""
+    """A train on a resource. `vehicle` is for tracks, and the fields before it for sections."""
 
     enter: int
     leave: int
@@ -44,6 +60,7 @@ class Use(NamedTuple):
     stock: str = ""
     event: str = ""
     added_headway: int = 0  # for the train behind, because this one runs slowly
+    vehicle: int = 0  # the same, and above 0, for stays that turnarounds join
 
 
 class ConflictSearch:
@@ -66,6 +83,12 @@ class ConflictSearch:
     def close_pairs(self) -> list[Conflict]:
         return [pair for pair in self._pairs if 0 <= pair.buffer < self._kept_below]
 
+    def add_conflicts(self, conflicts: Iterable[Conflict]) -> None:
+        """Conflicts that were found elsewhere."""
+        for conflict in conflicts:
+            self._pairs.append(conflict)
+            self.smallest_buffer, self._kept_below = min(self.smallest_buffer, conflict.buffer), self._reach
+
     def add_track(self, location: Location, track: str, uses: list[Use]) -> None:
         separation = location.separation
 
@@ -78,14 +101,14 @@ class ConflictSearch:
     def add_section(self, section: Section, uses: list[Use]) -> None:
         def buffer(first: Use, second: Use) -> int:
             if first.direction != second.direction:
-                return second.enter - first.leave - section.crossing
+                return second.enter - first.leave - section.crossing_after(first.direction)
             headway = _entry_headway(section, first, second) + first.added_headway
             return min(
                 second.enter - first.enter - headway, second.leave - first.leave - section.headway_at_exit
             )
 
         headways = [section.headway, *(rule.headway for rule in section.headway_rules)]
-        margin = max(*headways, section.headway_at_exit, section.crossing)
+        margin = max(*headways, section.headway_at_exit, section.longest_crossing)
         for clash in self._clashes(uses, buffer, margin):
             self._pairs.append(Conflict("section", section.id, None, *clash))
 
@@ -105,11 +128,21 @@ class ConflictSearch:
                     break
                 if first.train == second.train or (first.fixed and second.fixed):
                     continue
+                if first.vehicle and first.vehicle == second.vehicle:
+                    continue
                 buffer = max(buffer_in_order(first, second), buffer_in_order(second, first))
                 if buffer < self.smallest_buffer:
                     self.smallest_buffer, self._kept_below = buffer, max(buffer, 0) + self._reach
                 if buffer < self._kept_below:
                     yield first.train, second.train, second.enter, buffer
+
+
+def closure_conflicts(
+    closure: Closure, resource: str, track: str | None, uses: Iterable[Use]
+) -> Iterator[Conflict]:
+    for use in uses:
+        if (buffer := max(closure.start - use.leave, use.enter - closure.end)) < 0:
+            yield Conflict("closure", resource, track, use.train, use.train, use.enter, buffer)
 
 
 def _entry_headway(section: Section, first: Use, second: Use) -> int:

@@ -9,10 +9,12 @@ from operator import attrgetter
 from typing import NamedTuple
 
 from atmo.errors import MOST_REPORTED, suggestion
-from atmo.timetabling.checker.conflicts import Conflict, ConflictSearch, Train, Use
+from atmo.timetabling.checker.conflicts import Conflict, ConflictSearch, Train, Use, closure_conflicts
+from atmo.timetabling.checker.links import held_tracks, link_conflict, running_pairs
 from atmo.timetabling.model.clock_times import DAY, format_durations, format_span, format_time
 from atmo.timetabling.model.curves import leg_energy
 from atmo.timetabling.model.instance import Call, Event, Group, Instance
+from atmo.timetabling.model.links import LinkedPair, TrainCall, linked_pairs
 from atmo.timetabling.model.passengers import Ride, has_passengers, rides_of
 from atmo.timetabling.model.routes import Route, RouteCall, resolve_routes
 from atmo.timetabling.model.timetable import Row, Timetable, Values
@@ -50,6 +52,7 @@ class Verdict:
     faults: tuple[Fault, ...]
     conflicts: tuple[Conflict, ...]  # in order of time
     close_pairs: tuple[Conflict, ...] = ()  # within the checker's `reach` of the smallest buffer
+    warnings: tuple[Conflict, ...] = ()  # broken links between two fixed trains, which no solver can mend
 
     @property
     def passes(self) -> bool:
@@ -69,6 +72,9 @@ class Checker:
         self._routes = resolve_routes(instance)
         self._extras = _track_extras(self._routes)
         self._rides = [list(rides_of(group)) for group in instance.groups]
+        self._pairs = list(linked_pairs(instance))
+        self._fixed = {group.id for group in instance.groups if group.type == "fixed"}
+        self._locations = {location.id: location for location in instance.locations}
 
     def check(self, timetable: Timetable) -> Verdict:
         journeys: dict[Train, list[Row]] = defaultdict(list)
@@ -79,7 +85,13 @@ class Checker:
             own = [journeys.pop((route.group.id, rank + 1), []) for rank in range(route.group.count)]
             tally.add_group(route, own, rides)
         faults = (*tally.faults, *self._strangers(list(journeys)))
-        search = self._search_conflicts(tally)
+        pairs = running_pairs(self._pairs, tally.journeys)
+        search, warnings = self._search_conflicts(tally, pairs), []
+        for broken in filter(None, (link_conflict(pair, tally.journeys) for pair in pairs)):
+            if {broken.first[0], broken.second[0]} <= self._fixed:
+                warnings.append(broken)
+            else:
+                search.add_conflicts([broken])
         values = Values(
             tally.travel_time,
             round(tally.energy, 3) + 0.0,  # adding 0.0 turns -0.0 into 0.0
@@ -89,7 +101,7 @@ class Checker:
             round(tally.passenger_time, 3) if has_passengers(self._instance) else None,
         )
         conflicts = tuple(sorted(search.conflicts, key=lambda conflict: conflict.time))
-        return Verdict(values, faults, conflicts, tuple(search.close_pairs))
+        return Verdict(values, faults, conflicts, tuple(search.close_pairs), tuple(warnings))
 
     def _strangers(self, trains: list[Train]) -> Iterator[Fault]:
         counts = {group.id: group.count for group in self._instance.groups}
@@ -103,15 +115,35 @@ class Checker:
                 )
             yield Fault(group, train, None, text)
 
-    def _search_conflicts(self, tally: "_Tally") -> ConflictSearch:
+    def _search_conflicts(self, tally: "_Tally", pairs: Sequence[LinkedPair]) -> ConflictSearch:
         search = ConflictSearch(self._instance.stability_cap, self._reach)
-        locations = {location.id: location for location in self._instance.locations}
-        for (location, track), uses in tally.on_track.items():
-            search.add_track(locations[location], track, uses)
+        on_track = self._track_uses(tally, pairs)
+        for (location, track), uses in on_track.items():
+            search.add_track(self._locations[location], track, uses)
         for section in self._instance.sections:
             if section.id in tally.on_section:
                 search.add_section(section, tally.on_section[section.id])
+        for closure in self._instance.closures:
+            if section_id := closure.section:
+                uses = tally.on_section.get(section_id, [])
+                search.add_conflicts(closure_conflicts(closure, section_id, None, uses))
+            elif place := closure.location:
+                for track in closure.tracks or map(_id_of, self._locations[place].tracks):
+                    uses = on_track.get((place, track), [])
+                    search.add_conflicts(closure_conflicts(closure, place, track, uses))
         return search
+
+    def _track_uses(self, tally: "_Tally", pairs: Sequence[LinkedPair]) -> dict[tuple[str, str], list[Use]]:
+        held = held_tracks(pairs, tally.journeys)
+        on_track: dict[tuple[str, str], list[Use]] = defaultdict(list)
+        for train, journey in tally.journeys.items():
+            fixed = train[0] in self._fixed
+            for position, row in enumerate(journey):
+                use = Use(row.arrival, row.departure, train, fixed)
+                if held and (stay := held.get(TrainCall(*train, position))):
+                    use = use._replace(leave=stay.until, vehicle=stay.vehicle)
+                on_track[row.location, row.track].append(use)
+        return on_track
 
 
 class _Tally:
@@ -121,7 +153,7 @@ class _Tally:
         self.extras = extras
         self.travel_time = self.energy = self.optional_trains = self.passenger_time = 0.0
         self.faults: list[Fault] = []
-        self.on_track: dict[tuple[str, str], list[Use]] = defaultdict(list)
+        self.journeys: dict[Train, list[Row]] = {}  # of the trains that run and follow their routes
         self.on_section: dict[str, list[Use]] = defaultdict(list)
 
     def add_group(self, route: Route, journeys: list[list[Row]], rides: Sequence[Ride]) -> None:
@@ -141,11 +173,11 @@ class _Tally:
     def _add_train(self, route: Route, journey: list[Row], train_before: list[Row]) -> None:
         group, train = route.group, (journey[0].group, journey[0].train)
         fixed, shift = group.type == "fixed", (train[1] - 1) * group.period
+        self.journeys[train] = journey
         for position, (here, row) in enumerate(zip(route.calls, journey, strict=True)):
             texts = _call_faults(here, row, shift, fixed)
             if train_before:
                 texts += _period_faults(here, row, train_before[position], group.period)
-            self.on_track[row.location, row.track].append(Use(row.arrival, row.departure, train, fixed))
             if here.leg and (text := self._add_run(group, here, row, journey[position + 1], fixed)):
                 texts.append(text)
             for text in texts:
@@ -234,6 +266,8 @@ def _call_faults(here: RouteCall, row: Row, shift: int, fixed: bool) -> list[str
     dwell = here.dwell if mode == "stop" else (0, 0)
     if not fixed and not dwell[0] <= departure - arrival <= dwell[1]:
         texts.append(f"dwell is {departure - arrival} s, but a {mode} here takes {format_durations(dwell)}")
+    if departure % here.resolution:
+        texts.append(f"departure {format_time(departure)} is off the resolution of {here.resolution} s")
     return texts
 
 

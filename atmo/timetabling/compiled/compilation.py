@@ -207,7 +207,7 @@ class _Tables:
         # A headway counts from the entry, so only a slope above 1 can push it further past the exit.
         headway += math.ceil(max(0, run.headway_slope - 1) * longest_run)
         self.section_reach[index] = max(
-            self.section_reach[index], headway, section.headway_at_exit, section.crossing
+            self.section_reach[index], headway, section.headway_at_exit, section.longest_crossing
         )
         return {
             "section": index,
@@ -215,7 +215,7 @@ class _Tables:
             "stock": self.stock_index[leg.stock],
             "headway": section.headway,
             "exit_headway": section.headway_at_exit,
-            "crossing": section.crossing,
+            "crossing": section.longest_crossing,
             "first_rule": first_rule,
             "end_rule": end_rule,
             "time": [run.time[event] for event in EVENTS],

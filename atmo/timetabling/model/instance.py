@@ -5,7 +5,7 @@ Each part checks its own fields here. What concerns several parts is checked in 
 
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Discriminator, Field, Tag
 
 from atmo.timetabling.model.field_types import (
     EVENTS,
@@ -28,12 +28,16 @@ __all__ = [
     "EVENTS",
     "LATEST_TIME",
     "Call",
+    "Closure",
+    "Crossing",
     "Curve",
+    "Delay",
     "Demand",
     "Event",
     "Group",
     "HeadwayRule",
     "Instance",
+    "Link",
     "Location",
     "Run",
     "Section",
@@ -51,6 +55,13 @@ MOST_RUNS = 1_000  # of a section
 MOST_HEADWAY_RULES = 2_000  # of a section
 MOST_CURVES = 8_000  # of a section
 MOST_DEMANDS = 50_000  # of a group
+MOST_LINKS = 100_000
+MOST_LINKED_PAIRS = 500_000  # of all links together
+MOST_CLOSURES = 20_000
+MOST_DELAYS = 200
+
+_TrainCount = Annotated[int, Field(ge=1, le=MOST_TRAINS), NotBoolean]
+_CallNumber = Annotated[int, Field(ge=1, le=MOST_CALLS), NotBoolean]
 
 
 class _Part(BaseModel):
@@ -148,6 +159,19 @@ class Curve(_Part):
     estimated: bool = Field(default=False, description="Whether it comes from a model, not measurements.")
 
 
+class Crossing(_Part):
+    """A section's crossing time, by the end at which one train leaves it and the other enters."""
+
+    at_from: Seconds = Field(description="For trains that cross at the section's `from`.")
+    at_to: Seconds = Field(description="For trains that cross at the section's `to`.")
+
+
+_SecondsByEnd = Annotated[
+    Annotated[Seconds, Tag("<one>")] | Annotated[Crossing, Tag("<each>")],
+    Discriminator(lambda value: "<each>" if isinstance(value, dict | Crossing) else "<one>"),
+]
+
+
 class Section(_Part):
     """One line between two locations. Double track is two one-way sections."""
 
@@ -159,7 +183,7 @@ class Section(_Part):
     exit_headway: Seconds | None = Field(
         default=None, description="Least time between two exits in one direction. By default `headway`."
     )
-    crossing: Seconds = Field(
+    crossing: _SecondsByEnd = Field(
         default=0, description="Least time from a train's exit to the entry of one in the other direction."
     )
     headway_rules: tuple[HeadwayRule, ...] = Field(
@@ -177,6 +201,16 @@ class Section(_Part):
     @property
     def headway_at_exit(self) -> int:
         return self.headway if self.exit_headway is None else self.exit_headway
+
+    def crossing_after(self, direction: str) -> int:
+        """The crossing time once a train has run `forward` or `backward` over the section."""
+        if isinstance(self.crossing, int):
+            return self.crossing
+        return self.crossing.at_to if direction == "forward" else self.crossing.at_from
+
+    @property
+    def longest_crossing(self) -> int:
+        return max(self.crossing_after("forward"), self.crossing_after("backward"))
 
 
 class Call(_Part):
@@ -208,6 +242,12 @@ class Call(_Part):
     lock: Literal["arrival", "departure", "both"] | None = Field(
         default=None, description="The times here that the energy search keeps as in the starting timetable."
     )
+    planned: Seconds | None = Field(
+        default=None, description="The first train's wished departure, or its arrival at the last call."
+    )
+    public: bool | None = Field(
+        default=None, description="Whether passengers may use a stop here. By default as the group's."
+    )
 
 
 class Demand(_Part):
@@ -226,9 +266,7 @@ class Group(_Part):
     type: Literal["movable", "fixed", "optional"] = Field(
         default="movable", description="Fixed groups keep given times. Optional ones run whole or not at all."
     )
-    count: Annotated[int, Field(ge=1, le=MOST_TRAINS), NotBoolean] = Field(
-        default=1, description="Number of trains."
-    )
+    count: _TrainCount = Field(default=1, description="Number of trains.")
     period: Seconds = Field(default=0, description="Time between trains. Needed if `count` is above 1.")
     priority: Annotated[float, Field(gt=0, le=10**6), NotBoolean] = Field(
         default=1, description="Weight of each train in travel time, energy and optional trains."
@@ -248,6 +286,81 @@ class Group(_Part):
     demand: tuple[Demand, ...] = Field(
         default=(), max_length=MOST_DEMANDS, description="Its passengers, who count in `ptt`."
     )
+    resolution: PositiveSeconds = Field(
+        default=1, description="Departures from stops are multiples of it: 60 gives whole minutes."
+    )
+    line: Text | None = Field(default=None, description="The line's name, for people and exports.")
+    names: tuple[Id, ...] = Field(
+        default=(), max_length=MOST_TRAINS, description="One train number for each train."
+    )
+    public: bool = Field(default=True, description="Whether it carries passengers, and so is published.")
+
+    def train_name(self, train: int) -> str:
+        """The train number of a train, counted from 1. Without `names`, it is made from the group's id."""
+        if self.names:
+            return self.names[train - 1]
+        return self.id if self.count == 1 else f"{self.id} {train}"
+
+    def is_public_at(self, position: int) -> bool:
+        """Whether passengers may use a stop at a call, counted from 0."""
+        public = self.calls[position].public
+        return self.public if public is None else public
+
+
+class Link(_Part):
+    """Binds the times of pairs of trains, while both run: a connection, an interval or a turnaround."""
+
+    kind: Literal["connection", "interval", "turnaround"] = Field(
+        description="An interval runs from departure to departure, the others from arrival to departure."
+    )
+    from_: Id = Field(alias="from", description="The group whose time comes first.")
+    to: Id = Field(description="The group whose departure follows.")
+    from_train: _TrainCount = Field(default=1, description="The first pair's train of `from`, from 1.")
+    to_train: _TrainCount = Field(default=1, description="The first pair's train of `to`, from 1.")
+    from_step: _TrainCount = Field(default=1, description="Trains of `from` from one pair to the next.")
+    to_step: _TrainCount = Field(default=1, description="Trains of `to` from one pair to the next.")
+    count: _TrainCount | None = Field(
+        default=None, description="Number of pairs. By default as many as both groups have left."
+    )
+    time: Span = Field(description="The time between the two trains: one time or [low, high].")
+    location: Id | None = Field(default=None, description="Where a connection or an interval holds.")
+    from_call: _CallNumber | None = Field(
+        default=None, description="Which call of `from`, counted from 1, if it is at `location` twice."
+    )
+    to_call: _CallNumber | None = Field(
+        default=None, description="Which call of `to`, counted from 1, if it is at `location` twice."
+    )
+    holds_track: bool = Field(
+        default=True, description="Whether a turning vehicle waits on its track, and not in a siding."
+    )
+
+    @property
+    def keeps_track(self) -> bool:
+        """Whether it is a turnaround that holds its track."""
+        return self.kind == "turnaround" and self.holds_track
+
+
+class Closure(_Part):
+    """A time in which no train may use a section, or tracks of a location."""
+
+    section: Id | None = Field(default=None, description="The closed section. Give this or `location`.")
+    location: Id | None = Field(default=None, description="The location whose tracks are closed.")
+    tracks: tuple[Id, ...] | None = Field(
+        default=None, min_length=1, max_length=MOST_TRACKS, description="Its closed tracks. By default all."
+    )
+    start: Seconds = Field(description="When the last train must have left.")
+    end: Seconds = Field(description="When the next train may enter.")
+
+
+class Delay(_Part):
+    """A primary delay for the simulation: it strikes with a probability, and its length is exponential."""
+
+    at: Literal["start", "run", "stop"] = Field(
+        description="The first departure, each run, or each stop between the ends."
+    )
+    probability: Annotated[float, Field(ge=0, le=1), NotBoolean] = Field(description="From 0 to 1.")
+    mean: Seconds = Field(description="Its mean length when it strikes.")
+    category: Text | None = Field(default=None, description="The trains that it strikes. By default all.")
 
 
 class Instance(_Part):
@@ -265,4 +378,16 @@ class Instance(_Part):
     )
     groups: tuple[Group, ...] = Field(
         min_length=1, max_length=MOST_GROUPS, fail_fast=True, description="The trains."
+    )
+    links: tuple[Link, ...] = Field(
+        default=(), max_length=MOST_LINKS, fail_fast=True, description="What binds trains to each other."
+    )
+    closures: tuple[Closure, ...] = Field(
+        default=(), max_length=MOST_CLOSURES, fail_fast=True, description="When tracks cannot be used."
+    )
+    delays: Annotated[tuple[Delay, ...], Field(max_length=MOST_DELAYS, fail_fast=True)] | None = Field(
+        default=None, description="Primary delays for the simulation. Without it, usual ones are assumed."
+    )
+    recovery: Annotated[float, Field(ge=0, lt=1), NotBoolean] = Field(
+        default=0, description="The share of its shortest run time that a late train can make up."
     )

@@ -42,6 +42,7 @@ class RouteCall:
     dwell: tuple[int, int]  # of a stop
     tolerance: int
     leg: Leg | None  # None at the last call
+    resolution: int = 1  # of the departure: the group's where its rule applies
 
 
 @dataclass(frozen=True, slots=True)
@@ -97,6 +98,7 @@ class Network:
             dwell=call.dwell or (0, 0),
             tolerance=group.tolerance if call.tolerance is None else call.tolerance,
             leg=None if last else self._leg(group, call, group.calls[position + 1]),
+            resolution=group.resolution if mode == "stop" and not last and group.type != "fixed" else 1,
         )
 
     def _leg(self, group: Group, call: Call, following: Call) -> Leg:

@@ -40,11 +40,18 @@ class Freedom:
 
 
 class NoPathError(Exception):
-    """The call at `position` cannot keep its `event` window; `possible` holds the times within reach."""
+    """The call at `position` cannot keep its `event` window; `possible` holds the times within reach.
+
+    The event is `resolution` if those departures are in the window, but none is on the resolution.
+    """
 
     def __init__(self, position: int, event: str, possible: Times) -> None:
         super().__init__(position, event, possible)
         self.position, self.event, self.possible = position, event, possible
+
+
+class UnevenPeriodError(Exception):
+    """The period is no multiple of the resolution, and the tolerance or the windows cannot make up for it."""
 
 
 def call_options(route: Route, position: int) -> list[Option]:
@@ -59,7 +66,7 @@ def call_options(route: Route, position: int) -> list[Option]:
         classes.setdefault(extras, []).append(track)
     dwells = {"pass": (0, 0), "stop": here.dwell}
     if route.group.type == "fixed":
-        given = _window(route, position, "departure", 0)[0] - _window(route, position, "arrival", 0)[0]
+        given = _given(route, position, "departure") - _given(route, position, "arrival")
         dwells = dict.fromkeys(dwells, (given, given))
     return [
         Option(mode == "stop", tuple(tracks), before, after, dwells[mode])
@@ -73,91 +80,179 @@ def run_span(route: Route, position: int, leaving: Option, reaching: Option) -> 
     here = route.calls[position]
     assert here.leg is not None
     if route.group.type == "fixed":
-        given = _window(route, position + 1, "arrival", 0)[0] - _window(route, position, "departure", 0)[0]
+        given = _given(route, position + 1, "arrival") - _given(route, position, "departure")
         return given, given
     event: Event = EVENTS[2 * leaving.stop + reaching.stop]
     low = max(here.leg.run.time[event] + leaving.extra_after + reaching.extra_before, here.call.min_run)
     return low, low + route.group.run_slack if here.call.max_run is None else here.call.max_run
 
 
-def freedom_alone(route: Route, not_before: int = 0, spend: Spend = lambda spans: None) -> Freedom:
-    """Propagate the first train's windows forwards and backwards, exactly. Raises `NoPathError`.
+def train_shifts(route: Route) -> list[int]:
+    """The seconds by which each train repeats the first one's path. Raises `UnevenPeriodError`.
+
+    They are multiples of the period, unless that would take departures off the resolution.
+    """
+    group, resolution = route.group, max(here.resolution for here in route.calls)
+    shifts = [rank * group.period for rank in range(group.count)]
+    if not group.period % resolution:
+        return shifts
+
+    def rounded(time: int) -> int:
+        return (time + resolution // 2) // resolution * resolution
+
+    tolerance = min(here.tolerance for here in route.calls)
+    # Rounding each train keeps all near their windows. Rounding the period needs less tolerance, but drifts.
+    for tried in ([*map(rounded, shifts)], [rank * rounded(group.period) for rank in range(group.count)]):
+        if all(abs(later - earlier - group.period) <= tolerance for earlier, later in pairwise(tried)):
+            return tried
+    raise UnevenPeriodError
+
+
+def freedom_alone(
+    route: Route, not_before: int = 0, spend: Spend = lambda spans: None, *, rank: int = 0
+) -> Freedom:
+    """Propagate a train's windows forwards and backwards, exactly.
+
+    The train is the group's first, or that of a later `rank`, whose times are given less `rank` periods.
+    Ranks differ only where the period is no multiple of the resolution. The first train's path, moved by
+    `train_shifts`, keeps every train's own rules. Raises `NoPathError` or `UnevenPeriodError`.
 
     With little slack, each choice of track or mode can double the holes in the times within reach.
     So `spend` is told how many spans each step is about to handle, and may stop the work by raising.
     """
-    options = [call_options(route, position) for position in range(len(route.calls))]
-    spend(sum(len(here) * len(there) for here, there in pairwise(options)))
-    runs = [
-        [[run_span(route, position, leaving, reaching) for leaving in here] for reaching in there]
-        for position, (here, there) in enumerate(pairwise(options))
-    ]
-    arrivals, departures = _forwards(route, options, runs, not_before, spend)
-    for position in reversed(range(len(options))):
-        if position < len(runs):
-            spend(len(options[position]) * sum(map(len, arrivals[position + 1])))
-        for index, option in enumerate(options[position]):
-            if position < len(runs):
-                onward = zip(arrivals[position + 1], runs[position], strict=True)
-                useful = _union(_earlier(times, spans[index]) for times, spans in onward)
-                departures[position][index] = _common(departures[position][index], useful)
-            useful = _earlier(departures[position][index], option.dwell)
-            arrivals[position][index] = _common(arrivals[position][index], useful)
-    return Freedom(
-        options,
-        [_hull(times) for times in arrivals],
-        [_hull(times) for times in departures],
-        _quick_path(options, runs, arrivals, departures),
-    )
+    period = route.group.period
+    reach = _Reach(route, not_before, spend, shift=rank * period)
+    repeated = reach
+    if not rank and period % route.group.resolution:
+        offsets = [shift - later * period for later, shift in enumerate(train_shifts(route))]
+        try:
+            repeated = _Reach(route, not_before, spend, room=(-min(offsets), max(offsets)))
+        except NoPathError:
+            raise UnevenPeriodError from None
+    windows = ([_hull(times) for times in events] for events in (reach.arrivals, reach.departures))
+    return Freedom(reach.options, next(windows), next(windows), repeated.quick_path())
 
 
-def _forwards(
-    route: Route, options: list[list[Option]], runs: list[list[list[Span]]], not_before: int, spend: Spend
-) -> tuple[list[list[Times]], list[list[Times]]]:
-    def keep(position: int, event: str, possible: list[Times]) -> list[Times]:
-        window = [_window(route, position, event, not_before)]
-        kept = [_common(times, window) for times in possible]
+class _Reach:
+    """The arrivals and departures that lie on some path, for each call and each of its options.
+
+    The resolution counts from `shift` seconds before time 0. Paths keep `room` seconds from the start and
+    the end of each window.
+    """
+
+    def __init__(
+        self, route: Route, not_before: int, spend: Spend, shift: int = 0, room: Span = (0, 0)
+    ) -> None:
+        self._route, self._not_before, self._spend = route, not_before, spend
+        self._shift, self._room = shift, room
+        self.options = [call_options(route, position) for position in range(len(route.calls))]
+        spend(sum(len(here) * len(there) for here, there in pairwise(self.options)))
+        self._runs = [
+            [[run_span(route, position, leaving, reaching) for leaving in here] for reaching in there]
+            for position, (here, there) in enumerate(pairwise(self.options))
+        ]
+        self.arrivals: list[list[Times]] = []
+        self.departures: list[list[Times]] = []
+        self._forwards()
+        self._backwards()
+
+    def _start(self) -> Span:
+        """The first arrivals to try. With a resolution, trying all 31 days could mean millions of spans."""
+        longest = 0
+        for position, here in enumerate(self._route.calls if self._route.group.resolution > 1 else ()):
+            longest += max(option.dwell[1] for option in self.options[position])
+            if window := here.call.arrival or here.call.departure:
+                return max(self._not_before, window[0] - longest), window[1]
+            if here.leg:
+                longest += max(high for spans in self._runs[position] for _, high in spans)
+        return self._not_before, LATEST_TIME
+
+    def _forwards(self) -> None:
+        for position, choices in enumerate(self.options):
+            if position:
+                before = self.departures[-1]
+                self._spend(len(choices) * sum(map(len, before)))
+                reached = [_union(map(_later, before, spans)) for spans in self._runs[position - 1]]
+            else:
+                reached = [[self._start()] for _ in choices]
+            self.arrivals.append(arrivals := self._in_window(position, "arrival", reached))
+            left = [_later(times, option.dwell) for times, option in zip(arrivals, choices, strict=True)]
+            left = self._in_window(position, "departure", left)
+            self.departures.append([self._on_resolution(times, position, run=position) for times in left])
+            if not any(self.departures[-1]):
+                raise NoPathError(position, "resolution", _union(left))
+
+    def _backwards(self) -> None:
+        for position in reversed(range(len(self.options))):
+            arrivals, departures = self.arrivals[position], self.departures[position]
+            if position < len(self._runs):
+                self._spend(len(arrivals) * sum(map(len, self.arrivals[position + 1])))
+            for index, option in enumerate(self.options[position]):
+                if position < len(self._runs):
+                    onward = zip(self.arrivals[position + 1], self._runs[position], strict=True)
+                    useful = _union(_earlier(times, spans[index]) for times, spans in onward)
+                    departures[index] = self._on_resolution(_common(departures[index], useful), position)
+                useful = _common(arrivals[index], _earlier(departures[index], option.dwell))
+                arrivals[index] = self._on_resolution(useful, position, option.dwell, run=position - 1)
+
+    def quick_path(self) -> list[Step]:
+        """End as early as possible, and from there go back in the shortest steps."""
+        ends = enumerate(self.departures[-1])
+        departure, index = min((times[0][0], index) for index, times in ends if times)
+        path = []
+        for position in reversed(range(len(self.options))):
+            before = _earlier([(departure, departure)], self.options[position][index].dwell)
+            arrival = _common(self.arrivals[position][index], before)[-1][1]
+            path.append(Step(index, arrival, departure))
+            if position:
+                starts = [
+                    self._on_resolution(_common(times, _earlier([(arrival, arrival)], span)), position - 1)
+                    for times, span in zip(
+                        self.departures[position - 1], self._runs[position - 1][index], strict=True
+                    )
+                ]
+                usable = (at for at, times in enumerate(starts) if times)
+                index = max(usable, key=lambda at: starts[at][-1][1])
+                departure = starts[index][-1][1]
+        return path[::-1]
+
+    def _in_window(self, position: int, event: str, possible: list[Times]) -> list[Times]:
+        given: Span | None = getattr(self._route.calls[position].call, event)
+        window = (
+            (given[0] + self._room[0], given[1] - self._room[1]) if given else (self._not_before, LATEST_TIME)
+        )
+        kept = [_common(times, [window]) for times in possible] if window[0] <= window[1] else []
         if not any(kept):
             raise NoPathError(position, event, _union(possible))
         return kept
 
-    arrivals: list[list[Times]] = []
-    departures: list[list[Times]] = []
-    for position, choices in enumerate(options):
-        reached = [[(not_before, LATEST_TIME)] for _ in choices]
-        if position:
-            spend(len(choices) * sum(map(len, departures[-1])))
-            reached = [_union(map(_later, departures[-1], spans)) for spans in runs[position - 1]]
-        arrivals.append(keep(position, "arrival", reached))
-        left = [_later(times, option.dwell) for times, option in zip(arrivals[-1], choices, strict=True)]
-        departures.append(keep(position, "departure", left))
-    return arrivals, departures
+    def _on_resolution(self, times: Times, position: int, dwell: Span = (0, 0), run: int = -1) -> Times:
+        """The times from which a stop of `dwell` seconds can end on the call's resolution.
+
+        Listing every gap between them is slow, so only the ends of each span are moved inwards. The gaps
+        are cut out only if the times will be carried over a `run` whose slack cannot close them.
+        """
+        step = self._route.calls[position].resolution
+        gap = step - 1 - (dwell[1] - dwell[0])
+        if gap <= 0:
+            return times
+        cut = run >= 0 and any(0 <= high - low < gap for spans in self._runs[run] for low, high in spans)
+        kept: Times = []
+        for low, high in times:
+            first = low + dwell[0] + -(low + dwell[0] + self._shift) % step
+            departures = range(first, high + dwell[1] + 1, step)
+            if cut:
+                self._spend(len(departures))
+                kept += [(max(low, time - dwell[1]), min(high, time - dwell[0])) for time in departures]
+            elif departures:
+                kept.append((max(low, first - dwell[1]), min(high, departures[-1] - dwell[0])))
+        return kept
 
 
-def _quick_path(
-    options: list[list[Option]],
-    runs: list[list[list[Span]]],
-    arrivals: list[list[Times]],
-    departures: list[list[Times]],
-) -> list[Step]:
-    """End as early as possible, and from there go back in the shortest steps."""
-    departure, index = min((times[0][0], index) for index, times in enumerate(departures[-1]) if times)
-    path = []
-    for position in reversed(range(len(options))):
-        before = _earlier([(departure, departure)], options[position][index].dwell)
-        arrival = _common(arrivals[position][index], before)[-1][1]
-        path.append(Step(index, arrival, departure))
-        if position:
-            ways = zip(departures[position - 1], runs[position - 1][index], strict=True)
-            starts = [_common(times, _earlier([(arrival, arrival)], span)) for times, span in ways]
-            index = max((at for at, times in enumerate(starts) if times), key=lambda at: starts[at][-1][1])
-            departure = starts[index][-1][1]
-    return path[::-1]
-
-
-def _window(route: Route, position: int, event: str, not_before: int) -> Span:
-    window: Span | None = getattr(route.calls[position].call, event)
-    return window or (not_before, LATEST_TIME)
+def _given(route: Route, position: int, event: str) -> int:
+    """A fixed group's time."""
+    window: Span = getattr(route.calls[position].call, event)
+    return window[0]
 
 
 def _later(times: Times, by: Span) -> Times:

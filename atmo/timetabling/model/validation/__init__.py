@@ -3,8 +3,10 @@
 from collections.abc import Iterator
 
 from atmo.timetabling.model.instance import Instance
+from atmo.timetabling.model.validation.closures import closure_flaws
 from atmo.timetabling.model.validation.doubts import find_doubts
 from atmo.timetabling.model.validation.flaw import Flaw, KeyPath
+from atmo.timetabling.model.validation.links import link_flaws
 from atmo.timetabling.model.validation.references import RouteCheck
 from atmo.timetabling.model.validation.structure import structure_flaws
 from atmo.timetabling.model.validation.times import TimeCheck, time_field_flaws
@@ -19,11 +21,14 @@ def find_flaws(instance: Instance) -> Iterator[Flaw]:
         sound = False
         yield flaw
     if sound:
-        yield from _group_flaws(instance)
+        routes = RouteCheck(instance)
+        yield from _group_flaws(instance, routes)
+        yield from link_flaws(instance)
+        yield from closure_flaws(instance, routes.network)
 
 
-def _group_flaws(instance: Instance) -> Iterator[Flaw]:
-    routes, times = RouteCheck(instance), TimeCheck(instance)
+def _group_flaws(instance: Instance, routes: RouteCheck) -> Iterator[Flaw]:
+    times = TimeCheck(instance)
     causes = set()
     for index, group in enumerate(instance.groups):
         found = [*time_field_flaws(group), *routes.flaws(group)]

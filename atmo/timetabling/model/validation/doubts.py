@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from atmo.errors import suggestion
 from atmo.timetabling.model.instance import Instance
 from atmo.timetabling.model.validation.flaw import Flaw, KeyPath
+from atmo.timetabling.model.validation.links import link_doubts
 from atmo.timetabling.model.validation.references import known_stocks
 
 _FORMULA = re.compile(r"\s*[=+@-](?![0-9.]*$)")  # a signed number does no harm
@@ -20,6 +21,12 @@ def find_doubts(instance: Instance) -> Iterator[Flaw]:
         if _FORMULA.match(name):
             text = f"a spreadsheet takes {name!r} for a formula; import timetables as text, or change the id"
             yield Flaw(path, text)
+    yield from link_doubts(instance)
+    categories = dict.fromkeys(group.category for group in instance.groups if group.category)
+    for index, delay in enumerate(instance.delays or ()):
+        if delay.category is not None and delay.category not in categories:
+            text = f"no group has the category {delay.category!r}, so this never applies"
+            yield Flaw(("delays", index, "category"), text + suggestion(delay.category, categories))
 
 
 def _stock_conditions(instance: Instance) -> Iterator[tuple[KeyPath, str]]:

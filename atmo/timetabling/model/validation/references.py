@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from functools import cache
 
-from atmo.timetabling.model.instance import Call, Group, Instance
+from atmo.timetabling.model.instance import Call, Group, Instance, Location
 from atmo.timetabling.model.passengers import Stops, why_no_ride
 from atmo.timetabling.model.routes import Network, Way
-from atmo.timetabling.model.validation.flaw import Flaw, unknown
+from atmo.timetabling.model.validation.flaw import Flaw, KeyPath, unknown
 
 
 def known_stocks(instance: Instance) -> dict[str, None]:
@@ -14,26 +14,30 @@ def known_stocks(instance: Instance) -> dict[str, None]:
     return dict.fromkeys(run.stock for section in instance.sections for run in section.runs)
 
 
+def track_flaws(path: KeyPath, location: Location, named: tuple[str, ...] | None) -> Iterator[Flaw]:
+    tracks = [track.id for track in location.tracks] if named else []
+    if strange := [track for track in named or () if track not in tracks]:
+        text = f"{location.id} has no track {strange[0]!r}, only {', '.join(map(repr, tracks))}"
+        yield Flaw((*path, "tracks"), text)
+
+
 class RouteCheck:
     def __init__(self, instance: Instance) -> None:
         self.network = Network(instance)
         self._stocks = known_stocks(instance)
-        self._tracks = {place.id: [track.id for track in place.tracks] for place in instance.locations}
+        self._places = self.network.locations
         # Finding a near name is slow, and one slip can be repeated in thousands of calls.
-        known = {"location": self._tracks.keys(), "stock": self._stocks.keys()}
+        known = {"location": self._places.keys(), "stock": self._stocks.keys()}
         self._unknown = cache(lambda kind, name: unknown(kind, name, known[kind]))
 
     def flaws(self, group: Group) -> Iterator[Flaw]:
         for position, call in enumerate(group.calls):
-            if call.location not in self._tracks:
+            if call.location not in self._places:
                 cause = ("location", call.location)
                 yield Flaw(("calls", position, "location"), self._unknown(*cause), cause)
                 continue
-            tracks = self._tracks[call.location]
-            if strange := [track for track in call.tracks or () if track not in tracks]:
-                text = f"{call.location} has no track {strange[0]!r}, only {', '.join(map(repr, tracks))}"
-                yield Flaw(("calls", position, "tracks"), text)
-            if position + 1 < len(group.calls) and group.calls[position + 1].location in self._tracks:
+            yield from track_flaws(("calls", position), self._places[call.location], call.tracks)
+            if position + 1 < len(group.calls) and group.calls[position + 1].location in self._places:
                 yield from self._leg_flaws(group, position)
         yield from self._demand_flaws(group)
 
@@ -41,7 +45,7 @@ class RouteCheck:
         stops = Stops(group)
         for index, demand in enumerate(group.demand):
             ends = {"origin": demand.origin, "destination": demand.destination}
-            if strange := [key for key, place in ends.items() if place not in self._tracks]:
+            if strange := [key for key, place in ends.items() if place not in self._places]:
                 cause = ("location", ends[strange[0]])
                 yield Flaw(("demand", index, strange[0]), self._unknown(*cause), cause)
             elif stops.ride(demand.origin, demand.destination) is None:

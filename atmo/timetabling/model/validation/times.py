@@ -6,7 +6,15 @@ from atmo.timetabling.model.clock_times import format_durations, format_span, fo
 from atmo.timetabling.model.instance import LATEST_TIME, Group, Instance
 from atmo.timetabling.model.routes import Route
 from atmo.timetabling.model.validation.flaw import Flaw
-from atmo.timetabling.model.windows import NoPathError, Span, Times, call_options, freedom_alone, run_span
+from atmo.timetabling.model.windows import (
+    NoPathError,
+    Span,
+    Times,
+    UnevenPeriodError,
+    call_options,
+    freedom_alone,
+    run_span,
+)
 
 # Spans of time that all groups together may take to propagate. Real lines take 5 to 20 for each call.
 _BASE_EFFORT, _EFFORT_PER_CALL = 2_000_000, 100
@@ -16,6 +24,9 @@ _LIMIT = f"the limit of 31 days ({format_time(LATEST_TIME)})"
 def time_field_flaws(group: Group) -> Iterator[Flaw]:
     if group.count > 1 and not group.period:
         yield Flaw(("period",), f"{group.count} trains need a period above 0, such as 3600 for hourly trains")
+    if group.names and len(group.names) != group.count:
+        text = f"there are {len(group.names)} for a count of {group.count}; give one name for each train"
+        yield Flaw(("names",), text)
     if group.type == "fixed":
         yield from _fixed_time_flaws(group)
     elif not any(call.arrival or call.departure for call in group.calls):
@@ -56,6 +67,10 @@ class TimeCheck:
                 freedom_alone(route, -group.count * group.period, self._spend)
         except NoPathError as error:
             yield _no_path(route, error)
+        except UnevenPeriodError:
+            text = f"{group.period} s is no multiple of the resolution of {group.resolution} s"
+            fix = f"a tolerance of {group.resolution - 1} s at every call and windows wide enough for it"
+            yield Flaw(("period",), f"{text}; change one of them, or give the group {fix}")
         except _TooIntricateError:
             text = "its tracks, modes and run times combine in too many ways"
             yield Flaw((), f"{text}; raise run_slack, or use fewer different extra_run_time values", "effort")
@@ -77,6 +92,10 @@ def _no_path(route: Route, error: NoPathError) -> Flaw:
     position, here = error.position, route.calls[error.position]
     if not error.possible:
         return _no_run(route, position - 1)
+    if error.event == "resolution":
+        text = f"even alone, it can only depart {_within_reach(error.possible, (0, 0))}"
+        fix = "Widen a window or the dwell, allow more run_slack, or lower the group's resolution"
+        return Flaw(("calls", position), f"{text}, which is no multiple of {here.resolution} s. {fix}")
     window: Span | None = getattr(here.call, error.event)
     if window is None:
         return Flaw(("calls", position), f"the train would get here after {_LIMIT}")
