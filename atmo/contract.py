@@ -13,18 +13,26 @@ from atmo.runtime.executor import Executor
 
 _SEEDS = 2**32
 
+# By solver: its parameters' defaults under "", and what each shipped configuration changes under its name.
+Defaults = Mapping[str, Mapping[str, Mapping[str, Any]]]
+
 
 class Catalogue(NamedTuple):
     """The solvers for one kind of problem."""
 
     folder: str  # of their shipped configurations, within `configs`
     solvers: Mapping[str, type[BaseModel]]  # with their parameters; the first is taken if none is named
+    defaults: Defaults = {}  # of an earlier version, where they are to count in place of today's
 
 
 class Config(NamedTuple):
+    """A solver with its parameters."""
+
     name: str
     parameters: BaseModel
     solver: str
+    base: str = ""  # the shipped configuration that it builds on
+    given: frozenset[str] | None = None  # the parameters that the user set; None if no file made it
 
 
 class Objective(NamedTuple):

@@ -22,6 +22,7 @@ def run_campaign(
     address: str | None = None,
     time: float | None = None,
     retry_failed: bool = False,
+    redo_outdated: bool = False,
     mlflow: bool = True,
 ) -> CampaignResult:
     """Do the runs of a campaign file that the folder `out` lacks. Ctrl-C ends it early.
@@ -29,7 +30,14 @@ def run_campaign(
     Raises `InputError` if a file or the folder cannot be used, and `WorkerError` if Ray does not start.
     """
     run_pool = partial(open_run_pool, workers, address)
-    return conduct(load_campaign(campaign, time), out, run_pool, tracking=mlflow, retry_failed=retry_failed)
+    return conduct(
+        load_campaign(campaign, time),
+        out,
+        run_pool,
+        tracking=mlflow,
+        retry_failed=retry_failed,
+        redo_outdated=redo_outdated,
+    )
 
 
 def compare(folder: FilePath, *, baseline: str | None = None, mlflow: bool = True) -> Comparison:

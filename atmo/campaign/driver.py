@@ -2,6 +2,7 @@
 
 import contextlib
 import math
+import os
 import time
 from collections import Counter
 from collections.abc import Callable
@@ -48,12 +49,14 @@ class Watcher:
     def wrapping_up(self) -> None: ...
 
 
-def preview(campaign: Campaign, folder: FilePath | None, *, retry_failed: bool = False) -> Backlog:
+def preview(
+    campaign: Campaign, folder: FilePath | None, *, retry_failed: bool = False, redo_outdated: bool = False
+) -> Backlog:
     """What `conduct` would run. Nothing is written."""
-    if folder is None or not (Path(folder) / JOURNAL).exists():
+    if folder is None or not os.path.exists(Path(folder, JOURNAL)):
         return find_backlog(campaign, None)
     with contextlib.closing(Store(folder)) as store:
-        return find_backlog(campaign, store, retry_failed=retry_failed)
+        return find_backlog(campaign, store, retry_failed=retry_failed, redo_outdated=redo_outdated)
 
 
 def expected_seconds(campaign: Campaign, runs: int, cores: int) -> float | None:
@@ -69,14 +72,15 @@ def conduct(
     *,
     tracking: bool = True,
     retry_failed: bool = False,
+    redo_outdated: bool = False,
     watcher: Watcher | None = None,
 ) -> CampaignResult:
     """Do the runs that the folder lacks. Ctrl-C ends it early, with the tables written."""
     watcher = watcher or Watcher()
     with drive(folder) as store:
-        backlog = find_backlog(campaign, store, retry_failed=retry_failed)
+        backlog = find_backlog(campaign, store, retry_failed=retry_failed, redo_outdated=redo_outdated)
         watcher.planned(backlog)
-        backlog.plan.save(store)
+        backlog.apply(store)
         mirror = Mirror(store, backlog.plan, backlog.by_instance()) if tracking else None
         sitting = _Sitting(campaign, store, backlog, mirror, watcher)
         try:

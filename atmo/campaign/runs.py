@@ -9,6 +9,7 @@ import zlib
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
+from atmo.campaign.identity import requested, solver_version
 from atmo.contract import Config, Job, Objective, Outcome, ProblemKind
 from atmo.runtime.budget import Budget
 from atmo.runtime.executor import Executor
@@ -96,9 +97,9 @@ class RunSpec:
     budget: Budget
     workers: int = 1
 
-    def conditions(self, *, defaults: bool = True) -> Conditions:
+    def conditions(self) -> Conditions:
         case, config, seconds = self.case, self.config, self.budget.seconds
-        parameters = config.parameters.model_dump(mode="json", exclude_defaults=not defaults)
+        parameters = config.parameters.model_dump(mode="json")
         return Conditions(
             *(case.name, config.name, self.seed, case.hash, config.solver, parameters, case.objectives),
             *(seconds and float(seconds), self.budget.iterations, self.workers),
@@ -106,8 +107,8 @@ class RunSpec:
 
     @functools.cached_property
     def key(self) -> str:
-        """Parameters at their defaults are left out, so that a later version's new ones repeat no run."""
-        return digest(self.conditions(defaults=False))[:24]
+        """The run's identity, which no later version of atmo changes."""
+        return digest(self.conditions()._replace(parameters=requested(self.config)))[:24]
 
     def job(self) -> Job:
         return Job(self.case.problem, self.config, self.case.objectives, self.budget, self.seed)
@@ -123,7 +124,7 @@ def perform(spec: RunSpec, executor: Executor) -> tuple[Record, tuple[str, ...]]
         replace(outcome, solutions=()),
         started=started,
         wall_seconds=time.monotonic() - began,
-        versions=versions(),
+        versions=versions() | {"solver": solver_version(spec.config)},
         hardware=hardware(),
     )
     return record, outcome.solutions

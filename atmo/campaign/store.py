@@ -3,10 +3,12 @@
 import contextlib
 import fcntl
 import json
+import os
 import sqlite3
 import uuid
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -26,7 +28,6 @@ _TABLES = (
     "CREATE TABLE IF NOT EXISTS facts (name TEXT PRIMARY KEY, value TEXT NOT NULL)",
     """CREATE TABLE IF NOT EXISTS runs
        (key TEXT PRIMARY KEY, instance TEXT, config TEXT, seed INTEGER, status TEXT, record BLOB)""",
-    "CREATE INDEX IF NOT EXISTS runs_by_name ON runs (instance, config, seed)",
 )
 _RECORD = TypeAdapter(Record)
 _SOLUTION_COLUMNS = pa.schema(
@@ -40,7 +41,7 @@ class Store:
 
     def __init__(self, folder: FilePath, *, create: bool = False) -> None:
         self.folder = Path(folder)
-        if not create and not (self.folder / JOURNAL).is_file():
+        if not create and not os.path.isfile(self.folder / JOURNAL):
             raise InputError(f"{folder}: holds no campaign (no {JOURNAL}). Give the --out of `atmo run`.")
         with self._explained():
             self._db = sqlite3.connect(self.folder / JOURNAL, timeout=_BUSY_SECONDS)
@@ -71,32 +72,59 @@ class Store:
         return dict(self._query("SELECT key, status FROM runs"))
 
     def get(self, key: str) -> Record | None:
-        return self._record("key = ?", key)
+        rows = self._query("SELECT record FROM runs WHERE key = ?", key)
+        try:
+            return _RECORD.validate_python(json.loads(zlib.decompress(rows[0][0]))) if rows else None
+        except (zlib.error, ValueError):
+            raise DamagedRunError(
+                f"{self.folder / JOURNAL}: run {key} is damaged. The command that made it does it again."
+            ) from None
 
-    def namesake(self, instance: str, config: str, seed: int) -> Record | None:
-        """The latest run under these names, whatever its conditions."""
-        return self._record(
-            "instance = ? AND config = ? AND seed = ? ORDER BY rowid DESC", instance, config, seed
-        )
+    def get_whole(self, key: str) -> Record | None:
+        """As `get`, but it also raises `DamagedRunError` if the run's solutions are lost."""
+        record = self.get(key)
+        if record and record.outcome.front:
+            self._solutions(key)
+        return record
 
     def add(self, record: Record, solutions: Sequence[str] = (), suffix: str = "") -> Record:
         """Returns the record as it will be read back."""
+        path = self._solutions_path(record.key)
         if solutions:
-            write_bytes(
-                self._solutions_path(record.key), _solutions_file(record, solutions, suffix), overwrite=True
-            )
+            write_bytes(path, _solutions_file(record, solutions, suffix), overwrite=True)
         text = json.dumps(_RECORD.dump_python(record), default=_plain)
         row = (record.key, *record.conditions[:3], record.status, zlib.compress(text.encode(), 1))
         self._query("REPLACE INTO runs VALUES (?, ?, ?, ?, ?, ?)", *row)
+        if not solutions:
+            path.unlink(missing_ok=True)  # of the run that this one replaces
         return _RECORD.validate_python(json.loads(text))
+
+    def rename(self, key: str, new_key: str, config: str) -> None:
+        """Move a run to another key and configuration. A crash leaves it under one key or both."""
+        record = self.get(key)
+        assert record
+        texts, suffix = self._solutions(key) if record.outcome.front else ([], "")
+        self.add(
+            replace(record, key=new_key, conditions=record.conditions._replace(config=config)), texts, suffix
+        )
+        self.forget([key])
+
+    def forget(self, keys: Iterable[str]) -> None:
+        for key in keys:
+            self._query("DELETE FROM runs WHERE key = ?", key)
+            self._solutions_path(key).unlink(missing_ok=True)
 
     def _solutions_path(self, key: str) -> Path:
         return self.folder / SOLUTIONS / f"{key}.parquet"
 
-    def _record(self, condition: str, *values: object) -> Record | None:
-        rows = self._query(f"SELECT record FROM runs WHERE {condition} LIMIT 1", *values)
-        with self._explained():
-            return _RECORD.validate_python(json.loads(zlib.decompress(rows[0][0]))) if rows else None
+    def _solutions(self, key: str) -> tuple[list[str], str]:
+        """The texts of a run's solutions, and the suffix of their files."""
+        path = self._solutions_path(key)
+        try:
+            table = pq.ParquetFile(pa.BufferReader(path.read_bytes())).read(use_threads=False)
+            return table["text"].to_pylist(), table["suffix"][0].as_py()
+        except (OSError, ValueError, KeyError, pa.ArrowException):
+            raise DamagedRunError(f"{path}: the file is missing or damaged.") from None
 
     def _create(self) -> None:
         facts = {"format": FORMAT, "identity": uuid.uuid4().hex}
@@ -117,8 +145,12 @@ class Store:
     def _explained(self) -> Iterator[None]:
         try:
             yield
-        except (sqlite3.Error, zlib.error) as error:
+        except sqlite3.Error as error:
             raise InputError(f"{self.folder / JOURNAL}: cannot use the journal: {error}.") from None
+
+
+class DamagedRunError(InputError):
+    """A stored run cannot be read."""
 
 
 class FolderBusyError(InputError):

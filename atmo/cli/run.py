@@ -13,6 +13,7 @@ from atmo.errors import InputError, counted
 from atmo.runtime.interrupts import on_stop_signal
 
 if TYPE_CHECKING:
+    from atmo.campaign.backlog import Backlog
     from atmo.campaign.campaign_file import Campaign
     from atmo.campaign.driver import CampaignResult
 
@@ -33,6 +34,9 @@ def run(
         bool, typer.Option("--dry-run", help="Check every input, count the runs, and do none.")
     ] = False,
     retry_failed: Annotated[bool, typer.Option("--retry-failed", help="Try the failed runs again.")] = False,
+    redo_outdated: Annotated[
+        bool, typer.Option("--redo-outdated", help="Redo the runs made with other code or defaults.")
+    ] = False,
     no_mlflow: NoMlflow = False,
 ) -> None:
     """Run each configuration on each instance with each seed.
@@ -44,23 +48,21 @@ def run(
       atmo run experiments/configurations-quick.yaml --out study
     """
     from atmo.campaign.campaign_file import load_campaign
-    from atmo.campaign.driver import conduct
+    from atmo.campaign.driver import conduct, preview
     from atmo.cli.campaign_progress import CampaignProgress
     from atmo.runtime.session import open_run_pool
 
     if out is None and not dry_run:
         raise InputError("name the folder for the results with --out DIR.")
-    stopper = Stopper()
+    stopper, redo = Stopper(), {"retry_failed": retry_failed, "redo_outdated": redo_outdated}
     with on_stop_signal(stopper.handle):
         try:
             loaded = load_campaign(campaign, seconds)
             if dry_run or out is None:
-                return _preview(loaded, out, workers, address, retry_failed)
+                return _preview(loaded, preview(loaded, out, **redo), workers, address)
             with CampaignProgress(loaded) as progress:
                 run_pool = partial(open_run_pool, workers, address)
-                result = conduct(
-                    loaded, out, run_pool, tracking=not no_mlflow, retry_failed=retry_failed, watcher=progress
-                )
+                result = conduct(loaded, out, run_pool, tracking=not no_mlflow, watcher=progress, **redo)
         except KeyboardInterrupt:
             say("Stopped. The same command resumes.", error=True)
             raise typer.Exit(stopper.exit_status) from None
@@ -68,15 +70,12 @@ def run(
     raise typer.Exit(stopper.exit_status if result.left else _SOME_FAILED if result.failed else 0)
 
 
-def _preview(
-    campaign: "Campaign", out: Path | None, workers: int | None, address: str | None, retry_failed: bool
-) -> None:
-    from atmo.campaign.driver import expected_seconds, preview
+def _preview(campaign: "Campaign", backlog: "Backlog", workers: int | None, address: str | None) -> None:
+    from atmo.campaign.driver import expected_seconds
     from atmo.cli.campaign_progress import announce, duration
     from atmo.runtime.session import checked_workers
 
     cores = checked_workers(workers, address)
-    backlog = preview(campaign, out, retry_failed=retry_failed)
     announce(campaign, backlog)
     if (seconds := expected_seconds(campaign, len(backlog.keys), cores or campaign.workers)) is None:
         say("Expected time: unknown, as the budget is in iterations.")

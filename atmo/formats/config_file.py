@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, get_args
 
 from pydantic import BaseModel, ValidationError
 
-from atmo.contract import Catalogue, Config
+from atmo.contract import Catalogue, Config, Defaults
 from atmo.errors import InputError, nearest, refuse_any, shown, suggestion
 from atmo.formats.documents import Document, load_document
 from atmo.formats.field_errors import explain
@@ -44,10 +44,17 @@ def build_config(path: Path, changes: Sequence[Sequence[Setting]], catalogue: Ca
     named = [document.data["solver"] for document in documents if document.data.get("solver")]
     solver = named[-1] if named else next(iter(catalogue.solvers))
     model = catalogue.solvers[solver]
-    settings: dict[str, Setting] = {}
-    for layer in (*(settings_at(document, ("set",)) for document in documents), *changes):
-        settings |= _by_parameter(layer, model)
-    return Config(path.stem, _parameters(settings, model, path.stem), solver)
+    shipped = [one for one in documents if Path(one.source) in shipped_configs(catalogue).values()]
+    base = Path(shipped[-1].source).stem if shipped else ""
+    inherited = _merged([settings_at(one, ("set",)) for one in shipped], model)
+    earlier = catalogue.defaults.get(solver, {})
+    if base in earlier:
+        values = {**earlier[""], **earlier[base]}
+        inherited |= {
+            name: Setting(name, values[name], base) for name in values if name in model.model_fields
+        }
+    given = _merged([*(settings_at(one, ("set",)) for one in documents[len(shipped) :]), *changes], model)
+    return Config(path.stem, _parameters(inherited | given, model, path.stem), solver, base, frozenset(given))
 
 
 def changed_config(config: Config, changes: Sequence[Setting]) -> Config:
@@ -56,9 +63,19 @@ def changed_config(config: Config, changes: Sequence[Setting]) -> Config:
     current = {
         name: Setting(name, value, f"configuration {config.name}") for name, value in config.parameters
     }
+    given = _by_parameter(changes, model)
     return config._replace(
-        parameters=_parameters(current | _by_parameter(changes, model), model, config.name)
+        parameters=_parameters(current | given, model, config.name),
+        given=frozenset({*(config.given or ()), *given}),
     )
+
+
+def current_defaults(catalogue: Catalogue) -> Defaults:
+    defaults = {name: {"": model().model_dump(mode="json")} for name, model in catalogue.solvers.items()}
+    for name, path in shipped_configs(catalogue).items():
+        config = build_config(path, [], catalogue)
+        defaults[config.solver][name] = config.parameters.model_dump(mode="json", exclude_defaults=True)
+    return defaults
 
 
 def parameter_name(key: str, config: Config) -> str | None:
@@ -136,6 +153,10 @@ def _shape_errors(document: Document, catalogue: Catalogue) -> Iterator[str]:
     if (solver := data.get("solver")) is not None and str(solver) not in catalogue.solvers:
         fix = suggestion(str(solver), catalogue.solvers)
         yield f"{document.where(('solver',))}: no solver {shown(solver)} takes this kind of problem{fix}"
+
+
+def _merged(layers: Sequence[Sequence[Setting]], model: type[BaseModel]) -> dict[str, Setting]:
+    return {name: setting for layer in layers for name, setting in _by_parameter(layer, model).items()}
 
 
 def _by_parameter(layer: Sequence[Setting], model: type[BaseModel]) -> dict[str, Setting]:
