@@ -22,7 +22,7 @@ class Catalogue(NamedTuple):
 
     folder: str  # of their shipped configurations, within `configs`
     solvers: Mapping[str, type[BaseModel]]  # with their parameters; the first is taken if none is named
-    defaults: Defaults = {}  # of an earlier version, where they are to count in place of today's
+    defaults: Defaults | None = None  # of an earlier version, if they are to count in place of today's
 
 
 class Config(NamedTuple):

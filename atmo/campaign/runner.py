@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from atmo.campaign.identity import solver_version
 from atmo.campaign.runs import Record, RunSpec, perform
 from atmo.campaign.store import Store
 from atmo.runtime.executor import Handle, WorkerError, WorkerLostError
@@ -55,7 +56,10 @@ class Runner:
                 if number < (ATTEMPTS_AFTER_LOSSES if lost else ATTEMPTS_AFTER_ERRORS):
                     self._start(spec, number + 1)
                     return None
-                record = Record(spec.key, spec.conditions(), error=str(error), started=time.time())
+                versions = {"solver": solver_version(spec.config)}
+                record = Record(
+                    spec.key, spec.conditions(), error=str(error), started=time.time(), versions=versions
+                )
                 solutions = ()
             return spec, self._store.add(
                 replace(record, attempts=number), solutions, spec.case.kind.solution_suffix

@@ -15,7 +15,7 @@ def what_changed(record: Record, config: Config) -> str | None:
     """How the configuration would run differently today, if it would."""
     if names := differing(record.conditions.parameters, config.parameters.model_dump(mode="json")):
         return f"other defaults ({names})"
-    if record.error is None and record.versions.get("solver") != solver_version(config):
+    if record.versions.get("solver") != solver_version(config):
         return "another version of the solver's code"
     return None
 

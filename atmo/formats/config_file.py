@@ -44,10 +44,11 @@ def build_config(path: Path, changes: Sequence[Sequence[Setting]], catalogue: Ca
     named = [document.data["solver"] for document in documents if document.data.get("solver")]
     solver = named[-1] if named else next(iter(catalogue.solvers))
     model = catalogue.solvers[solver]
-    shipped = [one for one in documents if Path(one.source) in shipped_configs(catalogue).values()]
+    files = {file.resolve() for file in shipped_configs(catalogue).values()}
+    shipped = [one for one in documents if Path(one.source).resolve() in files]
     base = Path(shipped[-1].source).stem if shipped else ""
     inherited = _merged([settings_at(one, ("set",)) for one in shipped], model)
-    earlier = catalogue.defaults.get(solver, {})
+    earlier = (catalogue.defaults or {}).get(solver, {})
     if base in earlier:
         values = {**earlier[""], **earlier[base]}
         inherited |= {
