@@ -1,6 +1,6 @@
 """Tools for the inner loops, which Numba compiles to machine code. They know nothing of trains.
 
-Start with `jit`, which has the decorators. `cache` keeps machine code between runs, under the names that
-`fingerprint` gives it. `records` gives arrays named fields, and `random`, `heap` and `min_cost_flow` are
-small libraries that kernels can call.
+Start with `jit`, which has the decorators. `records` gives arrays named fields, and `random`, `heap` and
+`min_cost_flow` are small libraries that kernels can call. The rest keeps start-up short: `compiler` and
+`by_pointer` make machine code quickly, and `cache` keeps it under the names that `fingerprint` gives it.
 """

@@ -7,6 +7,7 @@ types, the compiler and the CPU. The process that compiles a kernel holds a lock
 
 import contextlib
 import fcntl
+import functools
 import pickle
 import sys
 import uuid
@@ -17,62 +18,91 @@ from typing import Any
 import llvmlite
 import numba
 import numpy as np
+from llvmlite.binding import address_of_symbol
 from numba.core import config, serialize
-from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
 from numba.core.compiler_lock import global_compiler_lock
-from numba.core.registry import CPUDispatcher
+from numba.core.registry import CPUDispatcher, cpu_target
 from numba.core.sigutils import normalize_signature
 
+from atmo.kernels import by_pointer, compiler
+from atmo.kernels.compiler import Kernel
 from atmo.kernels.fingerprint import fingerprint
 from atmo.runtime.cache import cache_folder
 
 
 class EntryKernel(CPUDispatcher):  # type: ignore[misc]
-    """A compiled function that looks in the cache first."""
+    """A kernel that Python can call. Its machine code comes from the cache, or goes there."""
 
-    def compile(self, sig: Any) -> Any:
-        argument_types = tuple(normalize_signature(sig)[0])
+    def __init__(self, kernel: Kernel) -> None:
+        self.kernel = kernel
+        super().__init__(kernel.py_func, targetoptions=kernel.targetoptions)
+
+    @property
+    def _numba_type_(self) -> Any:
+        """To other kernels this is a kernel like any other."""
+        return self.kernel._numba_type_
+
+    def compile(self, signature: Any) -> Any:
+        """Numba calls this when Python passes arguments of new types."""
+        argument_types = tuple(normalize_signature(signature)[0])
         with global_compiler_lock:
-            if argument_types in self.overloads:
-                return super().compile(sig)
-            path = self.cache_file(argument_types)
-            self._cache = _CacheFile(path)
-            with contextlib.nullcontext() if path.exists() else _locked(path.with_suffix(".lock")):
-                return super().compile(sig)
+            if argument_types not in self.overloads:
+                path = self.cache_file(argument_types)
+                self.add_overload(self._load(path) or self._build(argument_types, path))
+            return self.overloads[argument_types].entry_point
 
     def cache_file(self, argument_types: tuple[Any, ...]) -> Path:
-        versions = sys.implementation.cache_tag, numba.__version__, llvmlite.__version__, np.__version__
-        settings = config.OPT, config.BOUNDSCHECK, config.LOOP_VECTORIZE, config.SLP_VECTORIZE
-        cpu = self.targetctx.codegen().magic_tuple()
-        key = fingerprint(self, argument_types, versions, settings, cpu)
-        return cache_folder() / "kernels" / f"{self.__name__}-{key}.bin"
+        key = fingerprint(self.kernel, argument_types, _toolchain())
+        return cache_folder() / "kernels" / f"{self.__name__}_{key}.bin"
 
-
-class _CacheFile(NullCache):  # type: ignore[misc]
-    """One file, behind the interface that Numba's dispatcher expects of a cache."""
-
-    def __init__(self, path: Path) -> None:
-        self._path = path
-
-    def load_overload(self, _: Any, target_context: Any) -> Any:
+    def _load(self, path: Path) -> Any:
         try:
-            parts = pickle.loads(self._path.read_bytes())
+            symbols, parts = pickle.loads(path.read_bytes())
         except Exception:  # the file is missing or damaged, so the kernel is compiled again
             return None
-        target_context.refresh()
-        return CompileResult._rebuild(target_context, *parts)
+        if not all(map(address_of_symbol, symbols)):
+            self.targetctx.refresh()  # this imports most of Numba, which few kernels need to run
+        return CompileResult._rebuild(self.targetctx, *parts)
 
-    def save_overload(self, _: Any, compiled: Any) -> None:
-        if compiled.library.has_dynamic_globals:  # they are addresses in this process
-            return
-        draft = self._path.with_suffix(f".{uuid.uuid4().hex}")
-        with contextlib.suppress(OSError):  # a full disk only costs the next run time
-            try:
-                draft.write_bytes(serialize.dumps(compiled._reduce()))
-                draft.replace(self._path)
-            finally:
-                draft.unlink(missing_ok=True)
+    def _build(self, argument_types: tuple[Any, ...], path: Path) -> Any:
+        with _locked(path.with_suffix(".lock")):
+            if compiled := self._load(path):  # by the process that held the lock
+                return compiled
+            compiled = compiler.link(self.kernel, argument_types, path.stem)
+            if not compiled.library.has_dynamic_globals:  # which are addresses in this process
+                _save(path, serialize.dumps((_outside_symbols(compiled), compiled._reduce())))
+            return compiled
+
+
+@functools.cache
+def _toolchain() -> str:
+    """All that decides the machine code, apart from the kernel."""
+    versions = sys.implementation.cache_tag, numba.__version__, llvmlite.__version__, np.__version__
+    settings = config.OPT, config.BOUNDSCHECK, config.LOOP_VECTORIZE, config.SLP_VECTORIZE
+    definitions = [
+        value
+        for module in (by_pointer, compiler)
+        for value in vars(module).values()
+        if getattr(value, "__module__", None) == module.__name__
+    ]
+    return fingerprint(versions, settings, definitions, cpu_target.target_context.codegen().magic_tuple())
+
+
+def _outside_symbols(compiled: Any) -> list[str]:
+    module = compiled.library._final_module
+    declared = [each.name for each in (*module.functions, *module.global_variables) if each.is_declaration]
+    return [name for name in declared if not name.startswith("llvm.")]
+
+
+def _save(path: Path, content: bytes) -> None:
+    draft = path.with_suffix(f".{uuid.uuid4().hex}")
+    with contextlib.suppress(OSError):  # a full disk only costs the next run time
+        try:
+            draft.write_bytes(content)
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
 
 
 @contextlib.contextmanager

@@ -7,9 +7,9 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from numba.core import event
-from numba.core.registry import CPUDispatcher
 
 from atmo.kernels.cache import EntryKernel
+from atmo.kernels.compiler import Kernel
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -17,34 +17,33 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 as_int64 = cast(Callable[[int], int], np.int64)
 
 
-def _compile(function: Function, dispatcher: Any = CPUDispatcher, **options: object) -> Function:
+def _compile(function: Function, **options: object) -> Function:
     if numba.config.DISABLE_JIT:
         return function
     # Kernels allocate nothing. Without Numba's runtime, calls skip counting references to each array.
     options |= {"nopython": True, "error_model": "numpy", "_nrt": False}
-    return cast(Function, dispatcher(function, targetoptions=options))
+    return cast(Function, Kernel(function, options))
 
 
 def entry_kernel(function: Function) -> Function:
     """Compile a kernel that Python calls, and keep the machine code between runs."""
-    return _compile(function, EntryKernel)
+    inner = _compile(function)
+    return cast(Function, EntryKernel(inner)) if isinstance(inner, Kernel) else inner
 
 
 def kernel(function: Function) -> Function:
     """Compile a kernel that only other kernels call."""
-    return _compile(function, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+    return _compile(function)
 
 
 def inline_kernel(function: Function) -> Function:
     """Compile a small kernel into each of its callers."""
-    return _compile(function, no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True)
+    return _compile(function, forceinline=True)
 
 
 def row_kernel(function: Function) -> Function:
     """As `inline_kernel`, for loops over rows of finite floats: without NaN, `min` is one instruction."""
-    return _compile(
-        function, no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True, fastmath={"nnan", "nsz"}
-    )
+    return _compile(function, forceinline=True, fastmath={"nnan", "nsz"})
 
 
 @contextmanager

@@ -1,0 +1,123 @@
+"""Compile an entry kernel and all that it calls as one program.
+
+Numba optimises each function and generates its machine code, and then does both again in each caller. Here a
+kernel is only translated to LLVM's language. `link` does the rest, once for each entry kernel.
+"""
+
+import contextlib
+import copy
+import gc
+from collections.abc import Iterator
+from typing import Any
+
+from llvmlite.binding import Linkage
+from numba.core import compiler, types, typing
+from numba.core.codegen import JITCodeLibrary
+from numba.core.registry import CPUDispatcher
+
+from atmo.kernels.by_pointer import by_pointer
+
+
+class Kernel(CPUDispatcher):  # type: ignore[misc]
+    """A function that other kernels can call. It has no machine code of its own."""
+
+    def __init__(self, function: Any, options: dict[str, object]) -> None:
+        wrappers = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+        super().__init__(function, targetoptions=options | wrappers, pipeline_class=_Translation)
+
+    def get_call_template(self, args: Any, kws: Any) -> Any:
+        """Numba would translate the kernel once more for each constant that a caller passes."""
+        return super().get_call_template(
+            tuple(map(types.unliteral, args)), {name: types.unliteral(kind) for name, kind in kws.items()}
+        )
+
+    def add_overload(self, translated: Any) -> None:
+        self.targetctx.insert_user_function(translated.entry_point, translated.fndesc, [translated.library])
+        self.overloads[translated.signature.args] = translated
+
+
+class _Translation(compiler.Compiler):  # type: ignore[misc]
+    def compile_extra(self, function: Any) -> Any:
+        self.state.flags.no_compile = True
+        self.state.library = _Part(self.state.targetctx.codegen(), function.__qualname__)
+        # Numba looks a callee up by its entry point, for which any object serves.
+        return super().compile_extra(function)._replace(entry_point=self.state.library)
+
+
+class _Part(JITCodeLibrary):  # type: ignore[misc]
+    """The LLVM code of one kernel, with a list of those that it calls."""
+
+    def add_llvm_module(self, module: Any) -> None:
+        self._final_module.link_in(module)
+
+    def finalize(self) -> None:
+        self._finalized = True
+
+
+def link(kernel: Kernel, argument_types: tuple[Any, ...], key: str) -> Any:
+    """Machine code for the kernel and its callees, as Numba's `CompileResult`, which Python can call.
+
+    The code's symbols end in `key`. Numba's own names are unique only within the process that compiles.
+    """
+    inner_types = tuple(map(by_pointer, argument_types))
+    with _no_garbage_collection():
+        kernel.compile(inner_types)
+    translated = kernel.overloads[inner_types]
+    context, inner, environment = translated.target_context, translated.fndesc, translated.environment
+    outer = copy.copy(inner)
+    outer.mangled_name += key
+    outer.env_name += key
+
+    program = _Part(context.codegen(), translated.library.name)
+    program.enable_object_caching()
+    with context.push_code_library(program):
+        context.create_cpython_wrapper(program, outer, environment, translated.call_helper)
+    module = program._final_module
+    module.get_function(outer.mangled_name).name = inner.mangled_name
+    _link_callees(module, translated.library)
+    _optimise(module, outer.llvm_cpython_wrapper_name, context.codegen())
+    program._finalize_final_module()
+
+    compiled = translated._replace(
+        library=program,
+        fndesc=outer,
+        entry_point=context.get_executable(program, outer, environment),
+        signature=typing.signature(translated.signature.return_type, *argument_types),
+        type_annotation=None,
+    )
+    for each in compiled._find_referenced_environments():  # such as that of a kernel that prints
+        context.codegen().set_env(each.env_name, each)
+    return compiled
+
+
+def _link_callees(module: Any, root: _Part) -> None:
+    """LLVM takes from a part only what the module calls so far, so callers must come before their callees."""
+    parts = [root]
+    for part in parts:
+        module.link_in(part._get_module_for_linking(), preserve=True)
+        if isinstance(part, _Part):
+            parts += [each for each in dict.fromkeys(part._linking_libraries) if each not in parts]
+
+
+def _optimise(module: Any, exported: str, codegen: Any) -> None:
+    """Hide all else, so that LLVM may drop unused code and inline a function that has one caller."""
+    for function in module.functions:
+        if not function.is_declaration and function.name != exported:
+            function.linkage = "internal"
+    for variable in module.global_variables:
+        if variable.linkage == Linkage.common:
+            variable.linkage = "linkonce_odr"
+    passes, builder = codegen._module_pass_manager()
+    passes.run(module, builder)
+
+
+@contextlib.contextmanager
+def _no_garbage_collection() -> Iterator[None]:
+    """Translating makes millions of objects that stay, and the collector would visit them again and again."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
