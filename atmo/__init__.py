@@ -27,6 +27,8 @@ if TYPE_CHECKING:
     from atmo.timetabling.model.instance import Instance
     from atmo.timetabling.model.timetable import Row, Timetable, Values
     from atmo.timetabling.result import Diagnosis, Progress, Result, Solution
+    from atmo.timetabling.run import SolverRun
+    from atmo.timetabling.solver import Solver
     from atmo.tuning.findings import Findings
 
 __version__ = "0.1.0"
@@ -47,6 +49,8 @@ __all__ = [
     "Result",
     "Row",
     "Solution",
+    "Solver",
+    "SolverRun",
     "Timetable",
     "Values",
     "Verdict",
@@ -94,6 +98,8 @@ _HOMES = {
     "timetabling.model.instance": ("Instance",),
     "timetabling.result": ("Diagnosis", "Progress", "Result", "Solution"),
     "timetabling.model.timetable": ("Row", "Timetable", "Values"),
+    "timetabling.run": ("SolverRun",),
+    "timetabling.solver": ("Solver",),
     "tuning.findings": ("Findings",),
 }
 

@@ -77,6 +77,7 @@ class Outcome:
     measures: Mapping[str, float] = field(default_factory=dict)  # further figures, such as a bound
     notes: tuple[str, ...] = ()
     details: Mapping[str, tuple[float, ...]] = field(default_factory=dict)  # further figures of each point
+    curves: Mapping[str, tuple[tuple[int, float], ...]] = field(default_factory=dict)  # iteration and value
 
 
 class ProblemKind(Protocol):

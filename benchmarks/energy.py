@@ -11,7 +11,7 @@ from pathlib import Path
 
 import atmo
 from atmo.timetabling.analysis.savings import free_saver, savings_of, time_measure
-from atmo.timetabling.energy.locks import broken_locks
+from atmo.timetabling.checker.locks import broken_locks
 from atmo.timetabling.energy.spread import spread
 from benchmarks.energy_network import generate_network
 from benchmarks.quality_tables import print_table

@@ -17,7 +17,7 @@ from typing import NamedTuple
 import atmo
 from atmo.formats.files import write_text
 from atmo.runtime.session import open_executor, usable_cores
-from atmo.timetabling.model.timetable import OBJECTIVES
+from atmo.timetabling.model.timetable import Values
 from benchmarks.peer import referee, run_cpsat
 from benchmarks.quality_tables import print_tables
 
@@ -66,7 +66,7 @@ def judge(run: Run, options: argparse.Namespace) -> None:
     rows = list(csv.DictReader((folder / "front.csv").read_text().splitlines()))
     for row in rows:
         verdict = referee(options.shared / "tools", run.instance, folder / "timetables" / f"{row['id']}.csv")
-        if verdict["faults"] or any(abs(verdict[name] - float(row[name])) > 1e-6 for name in OBJECTIVES):
+        if verdict["faults"] or any(abs(verdict[name] - float(row[name])) > 1e-6 for name in Values._fields):
             raise SystemExit(f"the referee disagrees on {folder}, {row}: {verdict}")
     write_text(folder / "judged", f"{len(rows)}\n")
 

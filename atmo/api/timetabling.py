@@ -9,13 +9,13 @@ from atmo.formats.files import FilePath
 from atmo.formats.instance_file import load_instance
 from atmo.formats.results import write_results
 from atmo.formats.timetable_csv import load_timetable
-from atmo.kinds.timetabling import Plan, Timetabling, search_front
+from atmo.kinds.timetabling import SOLVERS, Plan, Timetabling, search_front
 from atmo.report.page import render_report
 from atmo.runtime.budget import Budget
 from atmo.runtime.session import on_executor
-from atmo.timetabling.energy.needs import usual_objectives
 from atmo.timetabling.model.instance import Instance
 from atmo.timetabling.model.timetable import Timetable
+from atmo.timetabling.objectives import OBJECTIVES
 from atmo.timetabling.result import Progress, Result
 
 
@@ -46,7 +46,7 @@ def solve(
     changes
         Parameters to change in it, by name.
     objectives
-        Names from ttt, ec, st, ntr and ptt. By default, those that matter for the instance;
+        Names such as ttt, ec and st. By default, all that the instance has data for;
         for the energy search, ec and ptt, or without passengers ec and ttt.
     time, iterations
         The budget: seconds, iterations (of the colonies, or generations) or both.
@@ -76,9 +76,9 @@ def solve(
     if isinstance(objectives, str):
         objectives = objectives.replace(",", " ").split()
     if objectives is not None and not objectives:
-        raise InputError("objectives: name at least one of ttt, ec, st, ntr and ptt")
-    if objectives is None and chosen.solver == "eett":
-        objectives = usual_objectives(instance)
+        raise InputError(f"objectives: name at least one of {', '.join(OBJECTIVES)}")
+    if objectives is None:
+        objectives = SOLVERS[chosen.solver].objectives(instance)
     if start is not None and not isinstance(start, Timetable):
         start = load_timetable(start, instance)
     plan = Plan(instance, start)

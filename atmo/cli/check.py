@@ -91,15 +91,9 @@ def _findings(verdict: "Verdict") -> Iterator[str]:
 
 
 def _values(verdict: "Verdict") -> Iterator[str]:
-    meanings = {
-        "ttt": "travel time, s",
-        "ec": "energy, kWh",
-        "st": "stability: the smallest buffer, s",
-        "ntr": "optional trains that run",
-        "cfl": "conflicts",
-        "ptt": "passengers' travel time, s",
-    }
+    from atmo.timetabling.objectives import OBJECTIVES
+
     yield "Objectives:"
     for name, value in verdict.values.by_name().items():
         number = f"{value:.3f}".rstrip("0").removesuffix(".")
-        yield f"  {name:<3} {number:>12}  {meanings[name]}"
+        yield f"  {name:<3} {number:>12}  {OBJECTIVES[name].meaning}"

@@ -145,7 +145,7 @@ def _plan(document: "Document", budget: Budget, options: dict[str, Any]) -> _End
             instance, time=budget.seconds, iterations=budget.iterations, on_progress=report, **options
         )
     if not result.front:
-        return _Ending(interrupted=True)
+        return _Ending(True) if result.interrupted else _Ending(False, lack=" ".join(result.notes))
     save, summarise = partial(api.save_results, result), partial(print_summary, result)
     return _Ending(result.interrupted, result.conflict_free, save, summarise)
 

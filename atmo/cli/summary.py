@@ -14,19 +14,13 @@ from atmo.formats.results import REPORT
 from atmo.timetabling.analysis.savings import Move, Saving, free_saver, savings_of
 from atmo.timetabling.checker.verdict import check_timetable
 from atmo.timetabling.model.clock_times import format_time
+from atmo.timetabling.objectives import CHOICES, OBJECTIVES
 from atmo.timetabling.result import Diagnosis, Result, Solution, Widening
 
 _MOST_ROWS = 20
-_MOST_CLASHES = 10
+_MOST_CONFLICTS = 10
 _MOST_PLACES = 4
 _LEAST_WIDTH = 100  # a narrower table would cut its numbers short
-_LABELS = {
-    "best ttt": "fastest",
-    "best ec": "least energy",
-    "best st": "most stable",
-    "best ntr": "most trains",
-    "best ptt": "fastest for passengers",
-}
 
 
 def print_summary(result: Result, folder: Path) -> None:
@@ -34,7 +28,7 @@ def print_summary(result: Result, folder: Path) -> None:
     say(_effort(result))
     rows, savings = _rows_to_show(result), savings_of(result)
     console = Console(highlight=False)
-    console.width = max(console.width, _LEAST_WIDTH + 20 * ("ptt" in result.objectives))
+    console.width = max(console.width, _LEAST_WIDTH + 20 * len(vars(result.front[0].values)))
     console.print(_front_table(result, rows))
     if savings:
         console.print(_savings_table(result, rows, savings))
@@ -62,8 +56,11 @@ def _headline(result: Result) -> str:
 
 def _effort(result: Result) -> str:
     first = result.first_conflict_free_seconds
+    built = result.ants - result.moves
+    work = [f"built {counted(built, 'timetable')}"] * bool(built or not result.moves)
+    work += [f"tried {counted(result.moves, 'move')}"] * bool(result.moves)
     return (
-        f"Tried {counted(result.ants, 'timetable')} in {counted(result.iterations, 'iteration')}"
+        f"{_listed(work).capitalize()} in {counted(result.iterations, 'iteration')}"
         f" and {result.seconds:.1f} s on {counted(result.workers, 'worker')}"
         f" (configuration {result.config}, seed {result.seed})."
         + ("" if first is None else f" The first without conflicts came after {first:.2f} s.")
@@ -90,13 +87,13 @@ def _front_table(result: Result, rows: Sequence[Solution]) -> Table:
     }
     if any(one.ec for one in values):
         columns["Energy\nkWh"] = [f"{one.ec:,.0f}" for one in values]
-    if values[0].ptt is not None:
-        columns["Passengers'\ntime, h"] = [f"{(one.ptt or 0) / 3600:,.1f}" for one in values]
+    for name in vars(values[0]):  # the further objectives, which are all times
+        columns[f"{OBJECTIVES[name].title}\nh:mm:ss"] = [_duration(getattr(one, name)) for one in values]
     if any(group.type == "optional" for group in result.instance.groups):
         columns["Optional\ntrains"] = [f"{one.ntr:g}" for one in values]
     if not result.conflict_free:
         columns["Conflicts"] = [str(one.cfl) for one in values]
-    choices = [", ".join(_LABELS.get(label, label) for label in solution.labels) for solution in rows]
+    choices = [", ".join(CHOICES.get(label, label) for label in solution.labels) for solution in rows]
     return _table(columns, "Choice", choices)
 
 
@@ -171,10 +168,10 @@ def _failure(result: Result) -> Iterator[str]:
         yield from _explain(result.diagnosis)
     best = result.front[0]
     conflicts = check_timetable(result.instance, best.timetable).conflicts
-    yield f"Clashes in timetable {best.id}:"
-    yield from (f"  {conflict}" for conflict in conflicts[:_MOST_CLASHES])
-    if len(conflicts) > _MOST_CLASHES:
-        yield f"  and {len(conflicts) - _MOST_CLASHES} more, which `atmo check` lists"
+    yield f"Conflicts in timetable {best.id}:"
+    yield from (f"  {conflict}" for conflict in conflicts[:_MOST_CONFLICTS])
+    if len(conflicts) > _MOST_CONFLICTS:
+        yield f"  and {len(conflicts) - _MOST_CONFLICTS} more, which `atmo check` lists"
 
 
 def _explain(diagnosis: Diagnosis) -> Iterator[str]:
@@ -182,9 +179,9 @@ def _explain(diagnosis: Diagnosis) -> Iterator[str]:
     where = f"on {diagnosis.place} at about {format_time(diagnosis.time)}"
     if diagnosis.proved:
         yield f"Proved impossible: {trains} cannot run together, whatever the others do."
-        yield f"They clash {where}."
+        yield f"They conflict {where}."
     else:
-        yield f"Not found, but not proved impossible: {trains} keep clashing {where}. More time may help."
+        yield f"Not found, but not proved impossible: {trains} keep conflicting {where}. More time may help."
     if diagnosis.widenings:
         yield "To let these trains fit:"
         yield from map(_advice, diagnosis.widenings)

@@ -1,9 +1,9 @@
 """Reading back the folder of results that a run left."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, create_model
 
 from atmo.errors import InputError
 from atmo.formats.documents import load_document
@@ -14,6 +14,7 @@ from atmo.formats.run_file import RUN_FORMAT
 from atmo.formats.timetable_csv import load_timetable
 from atmo.timetabling.model.instance import Instance
 from atmo.timetabling.model.timetable import Values
+from atmo.timetabling.objectives import OBJECTIVES
 from atmo.timetabling.result import Diagnosis, Result, Solution
 
 
@@ -21,16 +22,22 @@ class _Record(BaseModel):
     model_config = ConfigDict(allow_inf_nan=False)
 
 
-class _Values(_Record):
+class _UsualValues(_Record):
     ttt: float
     ec: float
     st: int
     ntr: float
     cfl: int
-    ptt: float | None = None
 
     def values(self) -> Values:
-        return Values(self.ttt, self.ec, self.st, self.ntr, self.cfl, self.ptt)
+        return Values(**{name: value for name, value in self if name in OBJECTIVES})
+
+
+if TYPE_CHECKING:
+    _Values = _UsualValues
+else:
+    _further = {name: (float | None, None) for name in OBJECTIVES if name not in Values._fields}
+    _Values = create_model("_Values", __base__=_UsualValues, **_further)
 
 
 class _Solution(_Values):
@@ -60,6 +67,8 @@ class _Run(_Record):
     workers: int
     iterations: int
     ants: int
+    moves: int = 0
+    curves: dict[str, tuple[tuple[int, float], ...]] = {}
     seconds: float
     first_conflict_free_seconds: float | None
     interrupted: bool

@@ -7,8 +7,8 @@ import json
 from typing import Any
 
 from atmo.runtime.machine import versions
-from atmo.timetabling.model.passengers import has_passengers
-from atmo.timetabling.model.timetable import OBJECTIVES, Values
+from atmo.timetabling.model.timetable import Values
+from atmo.timetabling.objectives import OBJECTIVES
 from atmo.timetabling.result import Diagnosis, Result, Solution
 
 RUN_FORMAT = "atmo-run/1"
@@ -16,8 +16,8 @@ RUN_FORMAT = "atmo-run/1"
 
 def front_text(result: Result) -> str:
     text = io.StringIO()
-    further = ["ptt"] * has_passengers(result.instance)
-    writer = csv.DictWriter(text, ["id", *OBJECTIVES, "stage", *further], lineterminator="\n")
+    further = [name for name in OBJECTIVES if any(name in vars(one.values) for one in result.front)]
+    writer = csv.DictWriter(text, ["id", *Values._fields, "stage", *further], lineterminator="\n")
     writer.writeheader()
     for solution in result.front:
         energy = f"{solution.values.ec:.3f}"
@@ -36,6 +36,7 @@ def run_text(result: Result) -> str:
         "objectives": result.objectives,
         "iterations": result.iterations,
         "ants": result.ants,
+        "moves": result.moves,
         "seconds": _plain(result.seconds),
         "first_conflict_free_seconds": None if first is None else _plain(first),
         "conflict_free": result.conflict_free,
@@ -48,6 +49,7 @@ def run_text(result: Result) -> str:
         "parameters": result.parameters,
         "start": result.start and _solution(result.start),
         "front": [_solution(solution) for solution in result.front],
+        "curves": result.curves,
         "archive": [_values(values) for values in result.archive],
         "trace": [
             {"seconds": _plain(seconds), "front": [_values(values) for values in front]}

@@ -1,6 +1,5 @@
 """Timetabling as a kind of problem."""
 
-import importlib
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -13,18 +12,29 @@ from atmo.formats.timetable_csv import load_timetable, timetable_text
 from atmo.runtime.executor import Executor, WorkerError
 from atmo.runtime.interrupts import held_signals
 from atmo.timetabling.analysis.savings import free_saver
-from atmo.timetabling.energy.needs import vet_run
+from atmo.timetabling.energy.needs import usual_objectives, vet_run
 from atmo.timetabling.energy.parameters import EnergyParameters
 from atmo.timetabling.energy.spread import spread
 from atmo.timetabling.model.instance import Instance
-from atmo.timetabling.model.timetable import MAXIMISED, Timetable, Values
-from atmo.timetabling.objectives import choose_objectives
+from atmo.timetabling.model.timetable import Timetable, Values
+from atmo.timetabling.objectives import OBJECTIVES, choose_objectives
 from atmo.timetabling.parameters import Parameters
 from atmo.timetabling.result import Progress, Result
+from atmo.timetabling.solver import FEATURES, Solver
 
-CATALOGUE = Catalogue("", {"colonies": Parameters, "eett": EnergyParameters})
-_MODULES = {"colonies": "atmo.timetabling.search.solver", "eett": "atmo.timetabling.energy.solver"}
-_UNITS = {"ttt": "s", "ec": "kWh", "st": "s", "ntr": "trains", "ptt": "passenger s"}
+SOLVERS = {
+    "colonies": Solver("atmo.timetabling.search.solver:search", Parameters, "2", FEATURES),
+    "eett": Solver(
+        "atmo.timetabling.energy.solver:search",
+        EnergyParameters,
+        "2",
+        FEATURES,
+        keeps_locks=True,
+        objectives=usual_objectives,
+        needs=vet_run,
+    ),
+}
+CATALOGUE = Catalogue("", {name: solver.parameters for name, solver in SOLVERS.items()})
 
 
 class Plan(NamedTuple):
@@ -48,14 +58,13 @@ class Timetabling:
 
     def objectives(self, problem: Plan, names: Sequence[str] | None) -> tuple[Objective, ...]:
         chosen = choose_objectives(problem.instance, names)
-        return tuple(Objective(name, name in MAXIMISED, _UNITS[name]) for name in chosen if name != "cfl")
+        rows = {name: OBJECTIVES[name] for name in chosen if name != "cfl"}
+        return tuple(Objective(name, row.maximised, row.unit) for name, row in rows.items())
 
     def vet(self, job: Job) -> None:
-        parameters = job.config.parameters
+        parameters, names = job.config.parameters, [objective.name for objective in job.objectives]
+        SOLVERS[job.config.solver].vet(job.problem.instance, job.problem.start, names, job.config.name)
         assert isinstance(parameters, Parameters | EnergyParameters)
-        if isinstance(parameters, EnergyParameters):
-            names = [objective.name for objective in job.objectives]
-            vet_run(job.problem.instance, job.problem.start, names, job.config.name)
         # HiGHS comes with atmo, so only another solver is worth loading Pyomo for.
         if parameters.milp and parameters.milp_solver != "highs":
             from atmo.milp.solvers import solver_fault
@@ -86,14 +95,16 @@ class Timetabling:
             measures=_measures(result, front),
             notes=result.notes,
             details={"time_lost": tuple(float(solution.time_lost) for solution in result.front)},
+            curves=result.curves,
         )
 
 
 def _thinned(front: Sequence[Values], result: Result) -> Sequence[Values]:
     """No more than the run could have handed over, so that the trace compares with its last front."""
     from atmo.timetabling.pareto.archive import costs, thin
+    from atmo.timetabling.run import FRONT_SIZE
 
-    size = result.parameters["front_size"]
+    size = result.parameters.get("front_size", FRONT_SIZE)
     return front if len(front) <= size else [front[at] for at in thin(costs(front, result.objectives), size)]
 
 
@@ -115,15 +126,9 @@ def search_front(
     job: Job, executor: Executor, on_progress: Callable[[Progress], None] | None = None
 ) -> Result:
     with held_signals():  # an import that is cut short can end in any error
-        search: Callable[..., Result] = importlib.import_module(_MODULES[job.config.solver]).search
-    return search(
-        job.problem.instance,
-        job.config.parameters,
-        config=job.config.name,
-        objectives=[objective.name for objective in job.objectives],
-        budget=job.budget,
-        seed=job.seed,
-        executor=executor,
-        start=job.problem.start,
-        on_progress=on_progress,
-    )
+        from atmo.timetabling.run import SolverRun
+
+    (instance, start), (name, parameters) = job.problem, job.config[:2]
+    objectives = choose_objectives(instance, [objective.name for objective in job.objectives])
+    run = SolverRun(instance, parameters, objectives, job.budget, job.seed, executor, start, on_progress)
+    return SOLVERS[job.config.solver].solve(run, name)

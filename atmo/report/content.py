@@ -13,6 +13,7 @@ from atmo.report.variant import Variant, differences
 from atmo.timetabling.checker.verdict import Checker, Conflict, Verdict
 from atmo.timetabling.model.instance import Instance
 from atmo.timetabling.model.timetable import Timetable
+from atmo.timetabling.objectives import CHOICES, OBJECTIVES
 from atmo.timetabling.result import Result
 
 BUFFER_REACH = 120  # seconds above the smallest buffer, within which a buffer counts as tight
@@ -24,6 +25,7 @@ _RUN_FACTS = (
     "seed",
     "workers",
     "ants",
+    "moves",
     "seconds",
     "first_conflict_free_seconds",
     "interrupted",
@@ -40,6 +42,8 @@ def page_content(variants: Sequence[Variant]) -> dict[str, Any]:
         "name": " and ".join(names) or "Timetables",
         "category_colours": list(category_colours(*instances).items()),
         "line_colours": LINE_COLOURS,
+        "choices": CHOICES,
+        "further_objectives": [(name, row.title) for name, row in OBJECTIVES.items() if row.needs],
         "buffer_reach": BUFFER_REACH,
         "differences": differences(instances[0], instances[-1]),
         "variants": [_variant(variant) for variant in variants],

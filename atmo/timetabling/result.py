@@ -1,6 +1,6 @@
 """What a run tells its caller, while it lasts and when it ends."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from atmo.timetabling.model.instance import Instance
@@ -17,6 +17,7 @@ class Progress:
     ants: int = 0
     conflicts: int | None = None  # of the least conflicting timetable
     front_size: int = 0
+    moves: int = 0  # as in `Result`
 
 
 @dataclass(frozen=True)
@@ -26,7 +27,7 @@ class Solution:
     id: str
     timetable: Timetable
     values: Values
-    stage: str  # that made it: "colony", "walk", "milp", "genetic", "retime", "blend" or "start"
+    stage: str  # that made it: "colony", "walk", "milp", "genetic", "retime", "blend", "start", "offer"
     time_lost: float  # travel time beyond that of its trains running alone, weighted like `ttt`
     labels: tuple[str, ...]  # such as "best ttt" and "balanced"
 
@@ -54,7 +55,7 @@ class Diagnosis:
 
 @dataclass(frozen=True)
 class Result:
-    """The front, which is empty only if the run was interrupted at its very start, and how it was found."""
+    """The front, and how it was found. If it is empty, the run was interrupted or the notes say why."""
 
     instance: Instance
     front: tuple[Solution, ...]
@@ -64,7 +65,7 @@ class Result:
     seed: int
     workers: int
     iterations: int
-    ants: int  # timetables built
+    ants: int  # timetables built, plus moves tried
     seconds: float  # of search, without start-up
     first_conflict_free_seconds: float | None
     interrupted: bool
@@ -76,6 +77,9 @@ class Result:
     notes: tuple[str, ...]  # for the summary, such as a MILP time-out
     start: Solution | None = None  # the starting timetable, if there was one that breaks no hard rule
     failure: str | None = None  # of a worker, if that ended the search early
+    moves: int = 0  # of neighbourhood search, each of which changes a few trains
+    # Figures that the solver recorded as it went, such as the trails' entropy: iteration and value, by name.
+    curves: dict[str, tuple[tuple[int, float], ...]] = field(default_factory=dict)
 
     @property
     def conflict_free(self) -> bool:

@@ -47,7 +47,7 @@ def test_a_failure_names_trains_place_time_and_window(summary, proved, verdict):
     assert "up 1 and down 1" in text
     assert "on section AB at about 00:02:40" in text
     assert "widen the window of down at B: close 500 s later" in text
-    assert "Clashes in timetable 1: 00:02:40" in text
+    assert "Conflicts in timetable 1: 00:02:40" in text
 
 
 def test_users_names_are_neither_markup_nor_terminal_commands(summary):

@@ -1,24 +1,24 @@
 """Short ways to run the solver and its parts in tests."""
 
-import math
-
 import numpy as np
 
 from atmo.formats.config_file import load_config
 from atmo.formats.instance_file import parse_instance
-from atmo.kinds.timetabling import CATALOGUE
-from atmo.runtime.budget import Budget
+from atmo.kinds.timetabling import CATALOGUE, SOLVERS
+from atmo.runtime.budget import Budget, Clock
 from atmo.runtime.executor import InProcessExecutor
 from atmo.timetabling.aco.batch import run_ants
 from atmo.timetabling.aco.guidance import guidance_for
 from atmo.timetabling.checker.verdict import check_timetable
 from atmo.timetabling.compiled.compilation import compile_instance, to_timetable
 from atmo.timetabling.compiled.context import SearchContext
-from atmo.timetabling.model.timetable import OBJECTIVES
+from atmo.timetabling.model.timetable import Values
+from atmo.timetabling.objectives import choose_objectives
 from atmo.timetabling.parameters import Parameters
+from atmo.timetabling.run import SolverRun
 from atmo.timetabling.search.colony import fresh_pheromone
-from atmo.timetabling.search.solver import search
 
+OBJECTIVES = Values._fields
 EVEN_WEIGHTS = dict.fromkeys(OBJECTIVES, 0.2)
 
 
@@ -32,17 +32,10 @@ def solve(
     on_progress=None,
     **changes,
 ):
-    parameters = load_config(config, {"milp": False} | changes, catalogue=CATALOGUE).parameters
-    options = {
-        "config": config,
-        "objectives": objectives,
-        "seed": seed,
-        "start": start,
-        "on_progress": on_progress,
-    }
-    return search(
-        instance, parameters, budget=Budget(iterations=iterations), executor=InProcessExecutor(), **options
-    )
+    chosen = load_config(config, {"milp": False} | changes, catalogue=CATALOGUE)
+    names, budget = choose_objectives(instance, objectives), Budget(iterations=iterations)
+    run = SolverRun(instance, chosen.parameters, names, budget, seed, InProcessExecutor(), start, on_progress)
+    return SOLVERS[chosen.solver].solve(run, config)
 
 
 def context_of(data, objectives=OBJECTIVES):
@@ -54,7 +47,7 @@ def one_ant(context, seed, weights=EVEN_WEIGHTS, pheromone=None, **changes):
     parameters, share = Parameters(**changes), InProcessExecutor().share
     trails = (pheromone or fresh_pheromone(context, parameters)).trails()
     guidance = guidance_for(weights, 0, parameters)
-    return run_ants(share(context), share(trails), guidance, weights, [seed], (), math.inf).candidates[0]
+    return run_ants(share(context), share(trails), guidance, weights, [seed], (), Clock(None)).candidates[0]
 
 
 def judged(instance, schedule):

@@ -10,16 +10,10 @@ from atmo.report.variant import Variant
 from atmo.timetabling.model.clock_times import format_time
 from atmo.timetabling.model.instance import Instance
 from atmo.timetabling.model.timetable import Timetable
+from atmo.timetabling.objectives import CHOICES
 
 _USUAL_CHOICE = "balanced"
 # As the report names them.
-_CHOICES = {
-    "fastest": "best ttt",
-    "fastest for passengers": "best ptt",
-    "least energy": "best ec",
-    "most stable": "best st",
-    "most trains": "best ntr",
-}
 
 
 @dataclass(frozen=True)
@@ -39,7 +33,7 @@ def pick_timetable(variant: Variant, wanted: str | None = None) -> tuple[str, Ti
     if not timetables:
         raise InputError(f"{variant.name}: the run ended before it had built a timetable.")
     labels = {label: one.id for one in result.front for label in one.labels} if result else {}
-    labels |= {choice: labels[label] for choice, label in _CHOICES.items() if label in labels}
+    labels |= {choice: labels[label] for label, choice in CHOICES.items() if label in labels}
     if result and result.start:
         timetables.setdefault("start", result.start.timetable)
     if wanted is None:

@@ -38,7 +38,7 @@ const ENERGY = {
 };
 const MEASURES = {
   ttt: { name: "Travel time", ...TIME },
-  ptt: { name: "Passenger time", ...TIME },
+  ...Object.fromEntries((content?.further_objectives ?? []).map(([key, name]) => [key, { name, ...TIME }])),
   lost: { name: "Time lost", ...TIME },
   st: { name: "Stability", unit: "s", write: decimal, step: wholeStep, maximised: true },
   ec: { name: "Energy", ...ENERGY },
@@ -58,11 +58,4 @@ const MEASURES = {
 
 const measureTitle = (key) => `${MEASURES[key].name} (${MEASURES[key].unit})`;
 
-const CHOICES = {
-  "best ttt": "fastest",
-  "best ptt": "fastest for passengers",
-  "best ec": "least energy",
-  "best st": "most stable",
-  "best ntr": "most trains",
-};
-const choices = (labels) => labels.map((label) => CHOICES[label] ?? label).join(", ");
+const choices = (labels) => labels.map((label) => content.choices[label] ?? label).join(", ");

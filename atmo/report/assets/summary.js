@@ -36,10 +36,14 @@ function outcome({ front, run }) {
   return `${size}${front.length > 1 ? `, ${failing} of them` : ""} with conflicts or broken rules.`;
 }
 
-function runFacts({ config, seed, workers, ants, seconds, first_conflict_free_seconds: firstFree }) {
+function runFacts({ config, seed, workers, ants, moves, seconds, first_conflict_free_seconds: firstFree }) {
+  const effort = [
+    (ants > moves || !moves) && `${counted(ants - moves, "timetable")} built`,
+    moves && `${counted(moves, "move")} tried`,
+  ];
   return [
     `Configuration ${config}, seed ${seed}, ${counted(workers, "worker")}: `,
-    `${counted(ants, "timetable")} built in ${decimal(seconds, 1)} s`,
+    `${effort.filter(Boolean).join(" and ")} in ${decimal(seconds, 1)} s`,
     firstFree === null ? "." : `, the first without conflicts after ${decimal(firstFree, 2)} s.`,
   ];
 }

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from atmo.runtime.budget import Clock
 from atmo.runtime.executor import Handle
 from atmo.timetabling.aco.ant import build_timetable
 from atmo.timetabling.aco.guidance import Guidance
@@ -31,9 +32,9 @@ def run_ants(
     weights: Weights,
     seeds: Sequence[int],
     rivals: Sequence[Values],
-    deadline: float,
+    deadline: Clock,
 ) -> Batch:
-    """Build a timetable for each seed, or fewer, but one at least, if the wall clock passes `deadline`."""
+    """Build a timetable for each seed, or fewer, but one at least, if `deadline` runs out."""
     ground, pheromone, started = context.get(), trails.get(), time.monotonic()
     problem, built = ground.problem, []
     grid, workspace = ground.local(grid_and_workspace)
@@ -43,6 +44,6 @@ def run_ants(
         trail = np.empty(2 * len(problem.calls), np.int64)
         build_timetable(problem, grid, workspace, pheromone, guidance, seed, schedule, order, trail)
         built.append(Candidate(schedule, evaluate(problem, schedule), weights, "colony", (order, trail)))
-        if time.time() > deadline:
+        if not deadline.left:
             break
     return Batch(unbeaten(built, ground.objectives, rivals), len(built), time.monotonic() - started)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from atmo.timetabling.model.curves import leg_energy
 from atmo.timetabling.model.instance import EVENTS, Instance
 from atmo.timetabling.model.routes import resolve_routes
-from atmo.timetabling.model.timetable import Row, Timetable
+from atmo.timetabling.model.timetable import Row, Timetable, journeys_of
 from atmo.timetabling.result import Result, Solution
 
 
@@ -51,10 +51,10 @@ def savings_of(result: Result) -> dict[str, Saving]:
     """By the id of each timetable. There are none unless the run had a start and `ec` as an objective."""
     if result.start is None or "ec" not in result.objectives:
         return {}
-    start, measure, ledger = (
+    start, measure, baseline = (
         result.start,
         time_measure(result),
-        _Ledger(result.instance, result.start.timetable),
+        _Baseline(result.instance, result.start.timetable),
     )
     return {
         one.id: Saving(
@@ -63,7 +63,7 @@ def savings_of(result: Result) -> dict[str, Saving]:
             _percent(
                 getattr(one.values, measure) - getattr(start.values, measure), getattr(start.values, measure)
             ),
-            ledger.moves(one.timetable),
+            baseline.moves(one.timetable),
         )
         for one in result.front
     }
@@ -79,18 +79,11 @@ def free_saver(result: Result) -> Solution | None:
     return min(no_slower, key=lambda one: one.values.ec, default=None)
 
 
-def journeys_of(timetable: Timetable) -> dict[tuple[str, int], list[Row]]:
-    journeys = defaultdict(list)
-    for row in timetable.rows:
-        journeys[row.group, row.train].append(row)
-    return dict(journeys)
-
-
 def _percent(part: float, whole: float) -> float | None:
     return 100 * part / abs(whole) if whole else None
 
 
-class _Ledger:
+class _Baseline:
     def __init__(self, instance: Instance, start: Timetable) -> None:
         self._routes = {route.group.id: route for route in resolve_routes(instance)}
         self._before = {train: self._entries(rows) for train, rows in journeys_of(start).items()}

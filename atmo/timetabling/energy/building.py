@@ -3,9 +3,9 @@
 import numpy as np
 
 from atmo.kernels.records import Array, Records, blank_records
+from atmo.timetabling.checker.locks import TIMES, is_locked
 from atmo.timetabling.compiled.problem import NONE, Problem
 from atmo.timetabling.energy.gaps import find_gaps, own_limits
-from atmo.timetabling.energy.locks import TIMES, is_locked
 from atmo.timetabling.energy.parameters import EnergyParameters
 from atmo.timetabling.energy.rules import tighten
 from atmo.timetabling.energy.timing import EVENT, GAP, RUN, TIE, Timing, event_times, make_queue

@@ -1,6 +1,5 @@
 """The matheuristic (Algorithm 1): a first population from MIPs, then generations of NSGA-II."""
 
-import time
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
@@ -15,7 +14,7 @@ from atmo.timetabling.energy.operators import MATING
 from atmo.timetabling.energy.population import Member, fittest, front_of, points_of, tournament_winners
 from atmo.timetabling.energy.retiming import Prices
 from atmo.timetabling.energy.rules import score
-from atmo.timetabling.energy.tasks import Seed, Site, run_matings, run_retiming, run_seed, warm_up
+from atmo.timetabling.energy.tasks import EnergyContext, Seed, run_matings, run_retiming, run_seed, warm_up
 from atmo.timetabling.pareto.archive import thin
 
 SMALLEST_BATCH_SECONDS = 0.01  # a shorter task costs more to send than to do
@@ -27,18 +26,18 @@ WEIGHT_RANGE = 3.0  # of the further MIPs, to either side of the front's mean sl
 class Evolution:
     """Every random choice is made here, so the number of workers has no say in the result."""
 
-    def __init__(self, executor: Executor, site: Site, seed: int) -> None:
+    def __init__(self, executor: Executor, context: EnergyContext, seed: int) -> None:
         self.front: list[Member] = []  # of all that was ever found, from the quickest to the most frugal
         self.generations = self.built = 0
-        self._executor, self._site, self._parameters = executor, site, site.parameters
-        self._shared = executor.share(site)
+        self._executor, self._context, self._parameters = executor, context, context.parameters
+        self._shared = executor.share(context)
         self._random = np.random.default_rng(seed)
         self._population: list[Member] = []
-        self._start = np.array(site.timing.events.start)
-        self._start_score = score(site.timing, self._start)
+        self._start = np.array(context.timing.events.start)
+        self._start_score = score(context.timing, self._start)
         self._ends = end_prices(*self._start_score)
         self._seconds_a_child = 0.0
-        self._admit([site.member(self._start, "start")])
+        self._admit([context.member(self._start, "start")])
 
     def wait_ready(self) -> None:
         self._executor.warm_up(warm_up, self._shared)
@@ -61,9 +60,9 @@ class Evolution:
         """Blend neighbours, also to come as close to the start's travel time as can be."""
         if len(self.front) > 1 and self._parameters.blends:
             places = tracing.spaced(self.front, self._parameters.blends)
-            self._admit([self._site.member(tracing.blend(self.front, place), "blend") for place in places])
+            self._admit([self._context.member(tracing.blend(self.front, place), "blend") for place in places])
             near_start = tracing.blends_up_to(self.front, self._start_score[1])
-            self._admit([self._site.member(times, "blend") for times in near_start])
+            self._admit([self._context.member(times, "blend") for times in near_start])
 
     def step(self, clock: Clock) -> None:
         """One generation."""
@@ -97,8 +96,8 @@ class Evolution:
         return [Seed(Prices(*prices.tolist()), NO_EVENTS, True) for prices in scaled]
 
     def _solve(self, seeds: Sequence[Seed], clock: Clock) -> None:
-        gap, deadline = self._parameters.milp_gap * START_COST, time.time() + clock.left
-        self._admit(self._executor.map(run_seed, [(self._shared, seed, gap, deadline) for seed in seeds]))
+        gap = self._parameters.milp_gap * START_COST
+        self._admit(self._executor.map(run_seed, [(self._shared, seed, gap, clock) for seed in seeds]))
 
     def _retime(self, many: Sequence[Prices], precision: float, clock: Clock) -> list[Member]:
         """At each of the prices, from the cheapest timetable so far."""
@@ -117,8 +116,7 @@ class Evolution:
     def _send_retimings(
         self, jobs: Iterable[tuple[Array, Prices]], precision: float, clock: Clock
     ) -> list[Member]:
-        deadline = time.time() + clock.left
-        tasks = [(self._shared, times, prices, precision, deadline) for times, prices in jobs]
+        tasks = [(self._shared, times, prices, precision, clock) for times, prices in jobs]
         return self._admit(self._executor.map(run_retiming, tasks))
 
     def _admit(self, found: Iterable[Member | None]) -> list[Member]:

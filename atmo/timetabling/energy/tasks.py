@@ -11,6 +11,7 @@ from atmo.kernels.min_cost_flow import Network
 from atmo.kernels.records import Array, Records, blank_records
 from atmo.milp.limits import Limits
 from atmo.milp.program import InfeasibleError
+from atmo.runtime.budget import Clock
 from atmo.runtime.executor import Handle
 from atmo.timetabling.energy.operators import MATING, Operators, breed
 from atmo.timetabling.energy.parameters import EnergyParameters
@@ -28,14 +29,14 @@ _ROUNDINGS = (0.501, 0.001, 0.999, 0.25, 0.75)
 
 
 @dataclass(frozen=True)
-class Site:
+class EnergyContext:
     """What all tasks share. Each process builds its own room and its own MIP from it, once."""
 
     timing: Timing
     parameters: EnergyParameters
 
-    def __reduce__(self) -> tuple[type["Site"], tuple[Timing, EnergyParameters]]:
-        return Site, (self.timing, self.parameters)
+    def __reduce__(self) -> tuple[type["EnergyContext"], tuple[Timing, EnergyParameters]]:
+        return EnergyContext, (self.timing, self.parameters)
 
     @functools.cached_property
     def queue(self) -> Array:
@@ -77,20 +78,20 @@ class Offspring(NamedTuple):
     seconds: float
 
 
-def warm_up(site: Handle[Site]) -> None:
+def warm_up(context: Handle[EnergyContext]) -> None:
     """Load or compile all that the tasks call. Nothing of the instance is solved or modelled yet."""
-    own = site.get()
+    own = context.get()
     start, idle = np.array(own.timing.events.start), own.timing._replace(gaps=own.timing.gaps[:0])
     own.member(start, "start")
-    run_matings(site, start[None], blank_records(0, MATING))
+    run_matings(context, start[None], blank_records(0, MATING))
     if own.parameters.retime_depth or own.parameters.retime_every:
         retime(idle, own.network, start, Prices(0.0, 0.0), 0.0)
     if own.parameters.milp:
         _ = own.resolver
 
 
-def run_matings(site: Handle[Site], parents: Array, matings: Records) -> Offspring:
-    own, started = site.get(), time.monotonic()
+def run_matings(context: Handle[EnergyContext], parents: Array, matings: Records) -> Offspring:
+    own, started = context.get(), time.monotonic()
     given = own.parameters
     operators = Operators(
         float(given.average_share),
@@ -108,14 +109,14 @@ def run_matings(site: Handle[Site], parents: Array, matings: Records) -> Offspri
     return Offspring(members, time.monotonic() - started)
 
 
-def run_seed(site: Handle[Site], seed: Seed, gap: float, deadline: float) -> Member | None:
-    """None if the MIP has no solution, or none before the wall clock passes `deadline`."""
-    own = site.get()
-    if time.time() >= deadline:
+def run_seed(context: Handle[EnergyContext], seed: Seed, gap: float, clock: Clock) -> Member | None:
+    """None if the MIP has no solution, or none before the clock runs out."""
+    own = context.get()
+    if not clock.left:
         return None
     try:
         program = own.model.variant(*seed)
-        limits = Limits(max(0.0, deadline - time.time()), own.parameters.milp_nodes, gap)
+        limits = Limits(clock.left, own.parameters.milp_nodes, gap)
         values = own.resolver.solve(program, limits).values
     except (InfeasibleError, TimeoutError):
         return None
@@ -123,9 +124,9 @@ def run_seed(site: Handle[Site], seed: Seed, gap: float, deadline: float) -> Mem
 
 
 def run_retiming(
-    site: Handle[Site], times: Array, prices: Prices, precision: float, deadline: float
+    context: Handle[EnergyContext], times: Array, prices: Prices, precision: float, clock: Clock
 ) -> Member | None:
-    own = site.get()
-    if time.time() >= deadline:
+    own = context.get()
+    if not clock.left:
         return None
     return own.member(retime(own.timing, own.network, times, prices, precision), "retime")

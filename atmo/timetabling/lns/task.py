@@ -1,6 +1,5 @@
 """A task's work: one chain reworks its timetable for a while."""
 
-import time
 from typing import NamedTuple
 
 import numpy as np
@@ -56,7 +55,7 @@ def run_task(
     task: Task,
     chain: Chain | None,
     seed: int,
-    deadline: float,
+    deadline: Clock,
 ) -> TaskResult:
     clock, ground = Clock(task.seconds), context.get()
     walk = NeighbourhoodSearch(ground.problem, ground.local(make_workspace), parameters, seed)
@@ -76,7 +75,7 @@ def run_task(
         found.add([candidate])
         return candidate.values
 
-    while (done := _share_done(clock, walk.moves, parameters)) < 1 and time.time() < deadline:
+    while (done := _share_done(clock, walk.moves, parameters)) < 1 and deadline.left:
         if walk.clear and task.stops_when_clear:
             break
         if task.climbs and walk.clear and walk.can_climb(task.climbs):

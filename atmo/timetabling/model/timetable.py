@@ -1,7 +1,8 @@
 """A timetable and its objective values."""
 
+from collections import defaultdict
 from dataclasses import dataclass
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 from atmo.timetabling.model.routes import Mode
 
@@ -25,6 +26,14 @@ class Timetable:
     rows: tuple[Row, ...]
 
 
+def journeys_of(timetable: Timetable) -> dict[tuple[str, int], list[Row]]:
+    """Each train's rows, by its group and its number in the group."""
+    journeys = defaultdict(list)
+    for row in timetable.rows:
+        journeys[row.group, row.train].append(row)
+    return dict(journeys)
+
+
 class _UsualValues(NamedTuple):
     ttt: float
     ec: float
@@ -34,27 +43,39 @@ class _UsualValues(NamedTuple):
 
 
 class Values(_UsualValues):
-    """Travel time (s), energy (kWh), stability (s), optional trains and conflicts.
+    """A timetable's objective values.
 
-    Passengers' travel time (s) is the attribute `ptt`, outside the tuple. It is None without demand.
+    It unpacks to the five that every instance has: travel time (s), energy (kWh), stability (s), optional
+    trains and conflicts. The others are attributes, which are None where the instance has no data for them.
     """
 
     ptt: float | None = None
 
-    def __new__(cls, ttt: float, ec: float, st: int, ntr: float, cfl: int, ptt: float | None = None) -> Self:
+    def __new__(
+        cls, ttt: float, ec: float, st: int, ntr: float, cfl: int, ptt: float | None = None, **others: Any
+    ) -> Self:
         values = super().__new__(cls, ttt, ec, st, ntr, cfl)
-        if ptt is not None:
-            values.ptt = ptt
+        for name, value in {"ptt": ptt, **others}.items():
+            if name not in Values.__annotations__:
+                raise TypeError(f"there is no objective {name!r}")
+            if value is not None:
+                setattr(values, name, value)
         return values
+
+    def __eq__(self, other: object) -> bool:
+        return super().__eq__(other) is True and (not isinstance(other, Values) or vars(self) == vars(other))
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    __hash__ = tuple.__hash__
 
     def __repr__(self) -> str:
         return f"Values({', '.join(f'{name}={value!r}' for name, value in self.by_name().items())})"
 
-    def by_name(self) -> dict[str, float]:
-        """The five values, and `ptt` where it applies."""
-        return self._asdict() | ({} if self.ptt is None else {"ptt": self.ptt})
+    def _replace(self, **changes: Any) -> Self:
+        return type(self)(**self.by_name() | changes)
 
-
-OBJECTIVES = Values._fields  # of every instance
-ALL_OBJECTIVES = ("ttt", "ec", "st", "ntr", "ptt", "cfl")
-MAXIMISED = ("st", "ntr")
+    def by_name(self) -> dict[str, Any]:
+        """The five usual values, and the others that apply."""
+        return self._asdict() | vars(self)

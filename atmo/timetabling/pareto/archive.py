@@ -8,9 +8,12 @@ import moocore
 import numpy as np
 
 from atmo.kernels.records import Array, Records
-from atmo.timetabling.model.timetable import MAXIMISED, Values
+from atmo.timetabling.model.timetable import Values
+from atmo.timetabling.objectives import OBJECTIVES
 
-Weights = dict[str, float]  # by objective, summing to 1; a missing objective counts 0
+# In both, a missing objective counts 0.
+Weights = dict[str, float]  # on the normalised objectives, summing to 1
+Prices = dict[str, float]  # of one unit of each objective
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,15 +22,16 @@ class Candidate:
 
     schedule: Records
     values: Values
-    weights: Weights  # of the ant that built it
+    weights: Weights  # of the ant that built it, if one did
     stage: str  # as in `Solution`
     trail: tuple[Array, Array] | None = None  # an ant's nodes in layers 1 and 2
+    prices: Prices | None = None  # for which a neighbourhood search made it, in seconds of travel time
 
 
 def costs(values: Sequence[Values], objectives: Sequence[str]) -> Array:
     """One row for each set of values, with every chosen objective to be minimised."""
     table = np.array(list(map(attrgetter(*objectives), values)), float).reshape(-1, len(objectives))
-    return table * [-1 if name in MAXIMISED else 1 for name in objectives]
+    return table * [-1 if OBJECTIVES[name].maximised else 1 for name in objectives]
 
 
 def unbeaten(
@@ -86,6 +90,7 @@ class Archive:
         self.members = kept
 
     def least_conflicting(self) -> list[Candidate]:
+        """The front: the members that have no conflict, or else the fewest."""
         fewest = min((one.values.cfl for one in self.members), default=0)
         return [one for one in self.members if one.values.cfl == fewest]
 

@@ -1,11 +1,11 @@
 """A colony: the actor that holds one objective's pheromone and chains, and sends them out as tasks."""
 
-import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from atmo.runtime.budget import Clock
 from atmo.runtime.executor import Executor, Handle
 from atmo.timetabling.aco.batch import run_ants
 from atmo.timetabling.aco.guidance import draw_weights, guidance_for
@@ -27,12 +27,13 @@ class IterationRequest(NamedTuple):
     deposits: Sequence[Deposit] = ()  # of the iteration before
     tasks: Sequence[Task] = ()
     rivals: Sequence[Values] = ()  # the archive's values
-    deadline: float = math.inf  # by the wall clock, which the machines of a cluster share
+    deadline: Clock = Clock(None)
 
 
 class IterationResult(NamedTuple):
     candidates: list[Candidate]
-    built: int  # timetables: one for each ant, and one for each move of a chain
+    built: int  # timetables, one by each ant
+    moves: int = 0  # of the chains
 
 
 class Colony:
@@ -64,7 +65,8 @@ class Colony:
         if request.tasks:
             results += self._send_chains(request.tasks, random, request.deadline)
         found = [candidate for result in results for candidate in result.candidates]
-        return IterationResult(unbeaten(found, self._objectives), sum(result.built for result in results))
+        built, moves = sum(one.built for one in results), sum(one.moves for one in results)
+        return IterationResult(unbeaten(found, self._objectives), built, moves)
 
     def snapshot(self) -> tuple[Pheromone | None, dict[int, Chain]]:
         return self._pheromone, self._chains
@@ -95,7 +97,7 @@ class Colony:
         return [IterationResult(batch.candidates, batch.ants) for batch in batches]
 
     def _send_chains(
-        self, tasks: Sequence[Task], random: np.random.Generator, deadline: float
+        self, tasks: Sequence[Task], random: np.random.Generator, deadline: Clock
     ) -> list[IterationResult]:
         arguments = [
             (
@@ -110,7 +112,7 @@ class Colony:
         ]
         results = self._executor.map(run_task, arguments)
         self._chains |= {task.chain: result.chain for task, result in zip(tasks, results, strict=True)}
-        return [IterationResult(result.candidates, result.moves) for result in results]
+        return [IterationResult(result.candidates, 0, result.moves) for result in results]
 
 
 def fresh_pheromone(context: SearchContext, parameters: Parameters) -> Pheromone:

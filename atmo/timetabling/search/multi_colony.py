@@ -1,18 +1,17 @@
 """The colonies' main loop (Pseudocode 1)."""
 
-import time
 from collections.abc import Callable
 
 from atmo.runtime.budget import Clock
 from atmo.runtime.durable import DurableActor
-from atmo.runtime.executor import Executor, Handle, InProcessExecutor
+from atmo.runtime.executor import Handle, InProcessExecutor
 from atmo.timetabling.aco.regions import deposits_by_colony
 from atmo.timetabling.compiled.context import SearchContext
 from atmo.timetabling.lns.planner import Planner
 from atmo.timetabling.lns.search import NeighbourhoodSearch
 from atmo.timetabling.lns.workspace import make_workspace
 from atmo.timetabling.parameters import Parameters
-from atmo.timetabling.pareto.archive import Archive
+from atmo.timetabling.run import SolverRun
 from atmo.timetabling.search.colony import Colony, IterationRequest, IterationResult
 
 # A chain's task is short at first, so that the first conflict-free timetable is seen soon.
@@ -33,11 +32,9 @@ def warm_up(context: Handle[SearchContext], parameters: Parameters) -> None:
 class MultiColonySearch:
     """One colony for each objective, and the archive that they share."""
 
-    def __init__(
-        self, executor: Executor, context: SearchContext, archive: Archive, parameters: Parameters, seed: int
-    ) -> None:
-        self.archive = archive
-        self.iterations = self.built = 0
+    def __init__(self, run: SolverRun, context: SearchContext) -> None:
+        executor, parameters, seed = run.executor, run.parameters, run.seed
+        self._run, self.archive = run, run.archive
         self._executor, self._context, self._parameters, self._seed = executor, context, parameters, seed
         self._shared = executor.share(context)
         self._colonies = {
@@ -52,8 +49,9 @@ class MultiColonySearch:
         for colony in self._colonies.values():
             colony.close()
 
-    def run(self, clock: Clock, iterations: int | None, carry_on: Callable[[], bool]) -> None:
+    def run(self, clock: Clock, carry_on: Callable[[], bool]) -> None:
         """Iterate until the clock or the iterations run out, or `carry_on`, called after each, says no."""
+        run, iterations = self._run, self._run.budget.iterations
         # Iterations fix the work, so that the number of workers has no say in the result.
         slots = None if iterations else self._executor.workers
         planner = None
@@ -65,19 +63,21 @@ class MultiColonySearch:
             deposits = deposits_by_colony(
                 self.archive.members, self.archive.objectives, self._parameters.n_upd
             )
-            rivals, deadline = [one.values for one in self.archive.members], time.time() + clock.left
+            rivals = [one.values for one in self.archive.members]
             calls = [
                 colony.call(
-                    "iterate", IterationRequest(self.iterations, own, tasks.get(name, ()), rivals, deadline)
+                    "iterate", IterationRequest(run.iterations, own, tasks.get(name, ()), rivals, clock)
                 )
                 for (name, colony), own in zip(self._colonies.items(), deposits, strict=True)
                 if self._parameters.n_ants or tasks[name]
             ]
             results: list[IterationResult] = [call.get() for call in calls]
             self.archive.add(candidate for result in results for candidate in result.candidates)
-            self.built += sum(result.built for result in results)
-            self.iterations += 1
-            if not carry_on() or not clock.left or self.iterations == iterations:
+            run.built += sum(result.built for result in results)
+            run.moves += sum(result.moves for result in results)
+            run.iterations += 1
+            run.report("colonies")
+            if not carry_on() or not clock.left or run.iterations == iterations:
                 return
 
     def _pace(self, clock: Clock, iterations: int | None) -> tuple[tuple[float, float], float | None]:
@@ -85,8 +85,8 @@ class MultiColonySearch:
         by_time = clock.elapsed / clock.seconds if clock.seconds else 0.0
         if iterations:
             return (
-                max(by_time, self.iterations / iterations),
-                max(by_time, (self.iterations + 1) / iterations),
+                max(by_time, self._run.iterations / iterations),
+                max(by_time, (self._run.iterations + 1) / iterations),
             ), None
         total = clock.seconds or SHORTEST_TASK
         seconds = max(SHORTEST_TASK, min(LONGEST_TASK, max(0.1, total / TASKS_A_RUN), clock.elapsed / 5))

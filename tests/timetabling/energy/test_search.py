@@ -6,7 +6,7 @@ import pytest
 
 import atmo
 from atmo.timetabling.analysis.savings import free_saver, savings_of
-from atmo.timetabling.energy.locks import broken_locks
+from atmo.timetabling.checker.locks import broken_locks
 from atmo.timetabling.energy.spread import spread
 from tests.timetabling.energy.lines import CROSSING, LONGEST, SHORTEST, energy, group, line, timetable
 

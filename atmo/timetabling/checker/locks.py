@@ -1,10 +1,9 @@
-"""The times that must stay as the starting timetable has them (Eq. 5). No solver code is used here."""
+"""The times that must stay as the starting timetable has them (Eq. 5 of the energy paper)."""
 
 from collections.abc import Iterator
 
-from atmo.timetabling.analysis.savings import journeys_of
 from atmo.timetabling.model.instance import Call, Group, Instance
-from atmo.timetabling.model.timetable import Timetable
+from atmo.timetabling.model.timetable import Timetable, journeys_of
 
 TIMES = ("arrival", "departure")
 
