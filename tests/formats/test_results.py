@@ -63,6 +63,8 @@ def test_the_record_holds_all_of_the_result(tmp_path):
         "objectives": ["ttt", "st", "cfl"],
         "iterations": 3,
         "ants": 60,
+        "moves": 0,
+        "curves": {},
         "seconds": 1.5,
         "first_conflict_free_seconds": None,
         "conflict_free": False,
