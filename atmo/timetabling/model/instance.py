@@ -368,6 +368,9 @@ class Instance(_Part):
 
     format: Literal["atmo-instance/1"] = Field(description="The format and its version.")
     name: Text | None = Field(default=None, description="Shown in reports.")
+    timezone: Id | None = Field(
+        default=None, description="The zone of its clock times, such as Europe/Oslo, for a GTFS export."
+    )
     stability_cap: Seconds = Field(default=600, description="A larger buffer adds nothing to stability.")
     # These stop at their first bad part, or a large bad file would raise millions of errors at once.
     locations: tuple[Location, ...] = Field(
