@@ -1,12 +1,11 @@
 """`default` on DISPLIB's problems, against the best known values.
 
-    python -m benchmarks.displib --shared ../shared --out DIR
+    python -m benchmarks.displib --out DIR
 
 Each solution is written, read back and judged. DIR keeps the finished ones, so the same command resumes.
 """
 
 import argparse
-import csv
 import json
 import resource
 import statistics
@@ -20,6 +19,7 @@ from atmo.dispatching.checker import check_solution
 from atmo.formats.displib import load_solution
 from atmo.formats.files import write_text
 from atmo.runtime.session import open_executor
+from benchmarks.public_data import data_path
 from benchmarks.quality_tables import print_table
 
 
@@ -40,25 +40,26 @@ def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.add_argument("--shared", type=Path, required=True, help="holds data/displib")
     parser.add_argument("--out", type=Path, required=True)
     parser.add_argument("--time", type=float, default=60)
     parser.add_argument("--workers", type=int, default=2)
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--only", nargs="+", metavar="NAME")
     options = parser.parse_args()
-    library = options.shared / "data" / "displib"
+    library = data_path("displib")
     rows, gaps, largest = [], [], 0
     with open_executor(options.workers):  # one Ray for all
-        for entry in csv.DictReader((library / "best_known.csv").read_text().splitlines()):
-            name, known = entry["instance"], int(entry["best_known"])
+        for problem in sorted(library.glob("problems/*.json")):
+            name = problem.stem
             if options.only and name not in options.only:
                 continue
-            ours = measure(library / "problems" / f"{name}.json", options.out / name, options)
+            known = json.loads((library / "solutions" / problem.name).read_bytes())["objective_value"]
+            trains = len(json.loads(problem.read_bytes())["trains"])
+            ours = measure(problem, options.out / name, options)
             gaps.append(100 * (ours["cost"] - known) / max(known, 1))
             largest = max(largest, ours["bytes"])
             times = (f"{ours['trace'][end][0]:.2f}" for end in (0, -1))
-            rows.append([f"`{name}`", entry["trains"], known, ours["cost"], f"{gaps[-1]:.1f}", *times])
+            rows.append([f"`{name}`", trains, known, ours["cost"], f"{gaps[-1]:.1f}", *times])
     print_table(["Problem", "Trains", "Best known", "atmo", "Gap, %", "First, s", "Best, s"], rows)
     print(
         f"{sum(gap <= 0 for gap in gaps)} of {len(gaps)} at or below the best known value."

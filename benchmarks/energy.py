@@ -1,19 +1,19 @@
 """The energy search's speed on a network of the paper's size, and its savings on a Bergen line.
 
-    python -m benchmarks.energy --shared ../shared
+    python -m benchmarks.energy
 
 Every timetable is judged again by the checker, and compared with the start for its locks.
 """
 
 import argparse
 import time
-from pathlib import Path
 
 import atmo
 from atmo.timetabling.analysis.savings import free_saver, savings_of, time_measure
 from atmo.timetabling.checker.locks import broken_locks
 from atmo.timetabling.energy.spread import spread
 from benchmarks.energy_network import generate_network
+from benchmarks.instances import instance_path, known_timetable_path
 from benchmarks.quality_tables import print_table
 
 HEADER = (
@@ -44,17 +44,14 @@ def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.add_argument("--shared", type=Path, help="holds instances/; without it, only the network is run")
     parser.add_argument("--configs", nargs="+", default=["eett", "eett-paper"])
     parser.add_argument("--workers", type=int, nargs="+", default=[1])
     parser.add_argument("--generations", type=int, default=100)
     options = parser.parse_args()
     network = generate_network()
-    cases = [("107 stations", network.instance, network.timetable)]
-    if options.shared:
-        bergen = atmo.load_instance(options.shared / "instances" / "bb1-w60.json")
-        known = atmo.load_timetable(options.shared / "instances" / "witnesses" / "bb1-w60.csv", bergen)
-        cases.append(("`bb1-w60`", bergen, known))
+    bergen = atmo.load_instance(instance_path("bb1-w60"))
+    known = atmo.load_timetable(known_timetable_path("bb1-w60"), bergen)
+    cases = [("107 stations", network.instance, network.timetable), ("`bb1-w60`", bergen, known)]
     # This compiles or loads the kernels, and imports the solvers.
     atmo.solve(network.instance, config="eett", start=network.timetable, time=0.1, workers=1)
     rows = [

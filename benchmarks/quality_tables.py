@@ -15,10 +15,8 @@ Rows = list[dict[str, Any]]
 REFERENCE_POINT = 1.1
 
 
-def print_tables(out: Path, reference: Path) -> None:
-    known = {
-        row["instance"]: int(row["known_ttt"]) for row in csv.DictReader(reference.read_text().splitlines())
-    }
+def print_tables(out: Path, known: dict[str, int]) -> None:
+    """`known` has the travel time of each instance's known timetable."""
     print_table(
         [
             "Instance",

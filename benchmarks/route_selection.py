@@ -1,6 +1,6 @@
 """The route-selecting colony on one and on two workers, and the algorithms for SBB's instance 02.
 
-python -m benchmarks.route_selection --shared ../shared
+python -m benchmarks.route_selection
 """
 
 import argparse
@@ -17,6 +17,7 @@ from atmo.formats.displib import load_problem
 from atmo.runtime.budget import Clock
 from atmo.runtime.executor import Executor, InProcessExecutor
 from atmo.runtime.session import open_executor
+from benchmarks.public_data import data_path
 from benchmarks.quality_tables import print_table
 
 _PROBLEMS, _ITERATIONS = ("nor1_critical_0", "nor2_1", "wab_small_1", "nor1_full_4"), 20
@@ -47,14 +48,14 @@ def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.add_argument("--shared", type=Path, required=True, help="holds data/displib and data/sbb")
-    data = parser.parse_args().shared / "data"
+    parser.parse_args()
+    problems, sbb = data_path("displib/problems"), data_path("sbb/02_a_little_less_dummy.json")
     compile_colony()
     with open_executor(2) as on_ray:
         on_ray.warm_up(compile_colony)
-        rows = [speed_up(data / "displib" / "problems" / f"{name}.json", on_ray) for name in _PROBLEMS]
+        rows = [speed_up(problems / f"{name}.json", on_ray) for name in _PROBLEMS]
         print_table(["Problem", "Routes", "ms an iteration, one worker", "Two workers", "Speed-up"], rows)
-        rows = [on_sbb(data / "sbb" / "02_a_little_less_dummy.json", name) for name in _SBB_SECONDS]
+        rows = [on_sbb(sbb, name) for name in _SBB_SECONDS]
         print_table(["Algorithm", "Objective", "Found after, s", "Run, s", "Status"], rows)
 
 

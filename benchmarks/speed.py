@@ -1,6 +1,6 @@
-"""Timetables built a second, memory, and how both grow with the network.
+"""Ants or moves a second, memory, and how both grow with the network.
 
-    python -m benchmarks.speed --shared ../shared
+    python -m benchmarks.speed
 
 Each run is an `atmo solve` of its own, so that its processes' memory can be watched.
 """
@@ -19,6 +19,7 @@ import psutil
 
 from atmo.formats.instance_file import save_instance
 from atmo.timetabling.generator import generate
+from benchmarks.instances import instance_path
 from benchmarks.quality_tables import print_table
 
 WATCH_SECONDS = 0.5
@@ -62,10 +63,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.add_argument("--shared", type=Path, required=True, help="holds instances/")
     parser.add_argument("--time", type=float, default=12, help="seconds of each run")
     options = parser.parse_args()
-    bergen, oslo = (options.shared / "instances" / f"{name}.json" for name in ("bb1-w30", "oslo"))
+    bergen, oslo = instance_path("bb1-w30"), instance_path("oslo")
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         cases = [Case(bergen, "best", 1), Case(bergen, "best", 2)]
@@ -80,7 +80,7 @@ def main() -> None:
                 "Instance",
                 "Configuration",
                 "Workers",
-                "Timetables a second",
+                "Ants or moves a second",
                 "First conflict-free, s",
                 "Largest process, MB",
                 "Run, s",

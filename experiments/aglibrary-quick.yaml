@@ -1,13 +1,14 @@
-# aglibrary.yaml on 8 problems at 3 s a run: under 6 core-minutes. It needs DISPLIB's files.
+# aglibrary.yaml on 8 problems at 3 s a run: under 6 core-minutes.
+# It needs DISPLIB's files: python -m benchmarks.public_data displib
 format: atmo-campaign/1
 instances:
-  - ../../shared/data/displib/problems/smi_headway_2.json
-  - ../../shared/data/displib/problems/nor1_critical_0.json
-  - ../../shared/data/displib/problems/nor1_full_2.json
-  - ../../shared/data/displib/problems/nor2_1.json
-  - ../../shared/data/displib/problems/nor3_1.json
-  - ../../shared/data/displib/problems/swi_2.json
-  - ../../shared/data/displib/problems/wab_small_*.json
+  - ../data/displib/problems/smi_headway_2.json
+  - ../data/displib/problems/nor1_critical_0.json
+  - ../data/displib/problems/nor1_full_2.json
+  - ../data/displib/problems/nor2_1.json
+  - ../data/displib/problems/nor3_1.json
+  - ../data/displib/problems/swi_2.json
+  - ../data/displib/problems/wab_small_*.json
 configs:
   - fcfs
   - amcc

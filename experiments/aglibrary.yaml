@@ -1,7 +1,8 @@
 # AGLIBRARY's algorithms at the paper's 180 s and on its objective, with `default` beside them: at most
-# 20 core-hours. It needs DISPLIB's files. For DISPLIB's own objective, write `cost` below.
+# 20 core-hours. For DISPLIB's own objective, write `cost` below.
+# It needs DISPLIB's files: python -m benchmarks.public_data displib
 format: atmo-campaign/1
-instances: [../../shared/data/displib/problems/*.json]
+instances: [../data/displib/problems/*.json]
 configs:
   - fcfs
   - amcc

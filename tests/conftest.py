@@ -1,5 +1,6 @@
 """Fixtures and settings for every test."""
 
+import json
 import os
 from pathlib import Path
 
@@ -8,6 +9,8 @@ from hypothesis import HealthCheck, settings
 from hypothesis.internal.conjecture import providers
 
 import tests.referee
+from benchmarks.from_displib import LINES, convert
+from benchmarks.public_data import DATA
 
 # Seeded and without deadlines, so that neither luck nor a busy machine decides a test.
 settings.register_profile(
@@ -45,6 +48,27 @@ def shared():
     if not (folder / "instances").is_dir():
         pytest.skip("needs the benchmark instances in ../shared")
     return folder
+
+
+@pytest.fixture(scope="session")
+def public_data():
+    """A function that gives the path of a file or folder of the public data, or skips the test."""
+
+    def path_of(place):
+        for folder in (DATA, DATA.parents[1] / "shared" / "data"):  # several clones may share one beside them
+            if (folder / place).exists():
+                return folder / place
+        return pytest.skip(f"needs data/{place}; see `python -m benchmarks.public_data --help`")
+
+    return path_of
+
+
+@pytest.fixture(scope="session")
+def real_line(public_data):
+    """A function that gives a real Norwegian line as instance data, or skips the test."""
+    return lambda name: convert(
+        json.loads(public_data(f"displib/problems/{LINES[name]}.json").read_bytes()), name
+    )
 
 
 @pytest.fixture(scope="session")

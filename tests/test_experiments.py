@@ -14,10 +14,12 @@ FILES = sorted([*ROOT.glob("experiments/*.yaml"), *ROOT.glob("tuning/*-scenario.
 
 
 @pytest.mark.parametrize("path", FILES, ids=lambda path: path.stem)
-def test_it_loads(path, monkeypatch, request):
+def test_it_loads(path, monkeypatch, tmp_path, public_data):
     text = path.read_text(encoding="utf-8")
-    if "shared/" in text:
-        request.getfixturevalue("shared")
+    if "../data/displib" in text:
+        path = tmp_path / path.name
+        text = text.replace("../data/displib", str(public_data("displib")))
+        path.write_text(text, encoding="utf-8")
     every = cases._files
     monkeypatch.setattr(cases, "_files", lambda *given: itertools.islice(every(*given), 1))
     load = load_campaign if yaml.safe_load(text)["format"] == "atmo-campaign/1" else load_scenario

@@ -1,4 +1,3 @@
-import csv
 import dataclasses
 import json
 
@@ -53,24 +52,23 @@ def test_release_times_and_closed_resources():
     assert judged(GOOD, dataclasses.replace(JUNCTION, closed={"r2"})).fault.rule == "closed resource"
 
 
-def test_the_best_known_solutions_pass_and_damaged_ones_do_not(shared):
-    folder = shared / "data" / "displib"
-    rows = list(csv.DictReader((folder / "best_known.csv").read_text().splitlines()))
-    assert len(rows) == 30
-    for row in rows:
-        checker = DispatchChecker(displib.load_problem(folder / "problems" / f"{row['instance']}.json"))
-        solution = displib.load_solution(folder / "solutions" / f"{row['instance']}.json")
-        assert checker.judge(solution)[:2] == (None, int(row["best_known"]))
+def test_the_best_known_solutions_pass_and_damaged_ones_do_not(public_data):
+    paths = sorted(public_data("displib/problems").glob("*.json"))
+    assert len(paths) == 30
+    for path in paths:
+        checker = DispatchChecker(displib.load_problem(path))
+        solution = displib.load_solution(public_data(f"displib/solutions/{path.name}"))
+        assert checker.judge(solution)[:2] == (None, solution.stated_cost)
         events = solution.events
         hurried = tuple(event._replace(time=event.time // 2) for event in events)
         for damaged in (events[1:], events[:-1], events[::-1], hurried):
-            assert not checker.judge(Solution(damaged)).passes, row["instance"]
+            assert not checker.judge(Solution(damaged)).passes, path.name
 
 
 @pytest.mark.parametrize("name", ["headway1", "swapping1", "swapping2"])
-def test_the_library_s_small_cases(shared, tmp_path, name):
+def test_the_library_s_small_cases(public_data, tmp_path, name):
     problem, given = (
-        shared / "data" / "displib" / "testing" / f"displib{part}_testinstances_{name}.json"
+        public_data("displib/testing") / f"displib{part}_testinstances_{name}.json"
         for part in ("", "_solution")
     )
     assert atmo("check", problem, given).exit_code == 0
@@ -81,8 +79,8 @@ def test_the_library_s_small_cases(shared, tmp_path, name):
 
 
 @pytest.mark.parametrize("name", ["infeasible1", "infeasible2"])
-def test_the_infeasible_ones_are_proved_so(shared, tmp_path, name):
-    problem = shared / "data" / "displib" / "testing" / f"displib_testinstances_{name}.json"
+def test_the_infeasible_ones_are_proved_so(public_data, tmp_path, name):
+    problem = public_data("displib/testing") / f"displib_testinstances_{name}.json"
     done = atmo("solve", problem, "--workers", 1, "--out", tmp_path / "out")
     assert done.exit_code == 3
     assert "is infeasible: trains 0 and 1" in done.stderr

@@ -146,7 +146,7 @@ def test_a_faulty_problem_is_explained(problem, old, new, message):
         ("sample_scenario", "sample_scenario_solution_initial_times", {102, 103}, None),
     ],
 )
-def test_the_published_solutions(shared, name, solution, rules, objective):
-    judged = verdict(shared / "data" / "sbb" / f"{name}.json", shared / "data" / "sbb" / f"{solution}.json")
+def test_the_published_solutions(public_data, name, solution, rules, objective):
+    judged = verdict(public_data(f"sbb/{name}.json"), public_data(f"sbb/{solution}.json"))
     assert {fault.rule for fault in judged.faults} == rules
     assert rules or judged.objective == pytest.approx(objective, abs=1e-3)

@@ -1,4 +1,4 @@
-"""The public files in ../shared. Their train counts were taken from the files without atmo."""
+"""Public timetables. Their train counts were taken from the files without atmo."""
 
 import json
 
@@ -21,9 +21,9 @@ from tests.exchange.sources import counts
     ],
 )
 def test_every_train_is_imported_and_the_referee_passes_the_published_timetable(
-    shared, referee, tmp_path, source, trains
+    public_data, referee, tmp_path, source, trains
 ):
-    imported = import_instance(source.partition("/")[0], shared / "data" / source)
+    imported = import_instance(source.partition("/")[0], public_data(source))
     assert sum(counts(imported).values()) == trains
     instance, timetable, _ = save_imported(imported, tmp_path / "instance.json")
     verdict = referee.judge_files(instance, timetable)

@@ -8,6 +8,7 @@ from atmo.exchange.tables.template import TEMPLATE, save_template
 from atmo.exchange.tables.writing import save_tables
 from atmo.formats.instance_file import load_instance, parse_instance
 from atmo.timetabling.model import instance as model
+from benchmarks.instances import instance_path
 from tests.commands import EXAMPLE, ROOT
 from tests.report.results import network_data
 
@@ -30,8 +31,8 @@ def test_an_instance_comes_back_unchanged(tmp_path, form, file):
     assert round_trip(instance, tmp_path / form) == instance
 
 
-def test_a_benchmark_instance_comes_back_unchanged(tmp_path, shared):
-    instance = load_instance(shared / "instances" / "jaeren.json")
+def test_a_benchmark_instance_comes_back_unchanged(tmp_path):
+    instance = load_instance(instance_path("bb1-saturation"))
     assert round_trip(instance, tmp_path / "folder") == instance
 
 

@@ -16,6 +16,7 @@ from atmo.formats.instance_schema import schema_text
 from atmo.formats.timetable_csv import load_timetable
 from atmo.timetabling.checker.verdict import check_timetable
 from atmo.timetabling.model.routes import resolve_routes
+from benchmarks.instances import instance_path
 from tests.instances import example_data, random_case
 
 DOCS = Path(__file__).parents[2] / "docs"
@@ -160,7 +161,5 @@ def test_the_schema_takes_what_people_write_and_no_slips():
     )
 
 
-def test_the_schema_takes_a_benchmark_line(shared):
-    jsonschema.validate(
-        json.loads((shared / "instances" / "gjovik.json").read_text()), json.loads(schema_text())
-    )
+def test_the_schema_takes_a_benchmark_line():
+    jsonschema.validate(json.loads(instance_path("bb1-w15").read_text()), json.loads(schema_text()))

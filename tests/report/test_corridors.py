@@ -2,7 +2,7 @@ from itertools import pairwise
 
 from hypothesis import given
 
-from atmo.formats.instance_file import load_instance, parse_instance
+from atmo.formats.instance_file import parse_instance
 from atmo.report.corridors import Corridor, find_corridors
 from tests.instances import small_instances
 from tests.report.results import RUN, network, network_data
@@ -67,5 +67,5 @@ def test_every_run_of_a_random_instance_is_shown(data):
     assert_every_run_is_shown(parse_instance(data))
 
 
-def test_every_run_around_oslo_is_shown(shared):
-    assert_every_run_is_shown(load_instance(shared / "instances" / "oslo.json"))
+def test_every_run_around_oslo_is_shown(real_line):
+    assert_every_run_is_shown(parse_instance(real_line("oslo")))

@@ -5,9 +5,9 @@ from xml.etree import ElementTree
 
 import pytest
 
-from atmo.formats.instance_file import load_instance, parse_instance
-from atmo.formats.timetable_csv import load_timetable
+from atmo.formats.instance_file import parse_instance
 from atmo.report.variant import Variant
+from atmo.timetabling.generator import generate
 from atmo.timetabling.model.timetable import Timetable
 from atmo.timetabling.result import Diagnosis, Widening
 from tests.report.results import network, network_data, result_of, timetable_of
@@ -246,10 +246,9 @@ def test_a_formula_as_a_name_is_shown_as_written(open_report):
     assert page.locator(".graph .locations text").all_text_contents() == ["=1+1", "B"]
 
 
-def test_the_report_on_oslo_opens_within_three_seconds(open_report, shared):
-    instance = load_instance(shared / "instances" / "oslo.json")
-    witness = load_timetable(shared / "instances" / "witnesses" / "oslo.csv", instance)
-    page = open_report(result_of(instance, [witness]))
+def test_the_report_on_oslo_opens_within_three_seconds(open_report):
+    oslo = generate("oslo-day", window=20)
+    page = open_report(result_of(oslo.instance, [oslo.timetable]))
 
     def opening():
         start = time.perf_counter()

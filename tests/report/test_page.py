@@ -3,9 +3,9 @@ import re
 from dataclasses import replace
 from html.parser import HTMLParser
 
-from atmo.formats.instance_file import load_instance, parse_instance
-from atmo.formats.timetable_csv import load_timetable
+from atmo.formats.instance_file import parse_instance
 from atmo.report.page import render_report
+from atmo.timetabling.generator import generate
 from atmo.timetabling.model.timetable import Timetable
 from tests.report.results import network, network_data, result_of, timetable_of
 
@@ -42,18 +42,17 @@ def test_a_journey_that_two_timetables_share_is_stored_once():
     assert content["journeys"][2] == [1, 1, 9000, 60, 3, 600, 60, 3]
 
 
-def test_twenty_timetables_of_oslo_that_share_nothing_stay_under_2_mb(shared):
-    instance = load_instance(shared / "instances" / "oslo.json")
-    witness = load_timetable(shared / "instances" / "witnesses" / "oslo.csv", instance)
-    result = result_of(instance, [witness])
+def test_twenty_timetables_of_oslo_that_share_nothing_stay_under_2_mb():
+    oslo = generate("oslo-day", window=20)
+    result = result_of(oslo.instance, [oslo.timetable])
 
     def later(seconds):
         rows = [
             row._replace(arrival=row.arrival + seconds, departure=row.departure + seconds)
-            for row in witness.rows
+            for row in oslo.timetable.rows
         ]
         return replace(result.front[0], id=str(seconds), timetable=Timetable(tuple(rows)))
 
     text = render_report(replace(result, front=tuple(map(later, range(20)))))
-    assert len(Page(text).content["variants"][0]["journeys"]) == 20 * 305
+    assert len(Page(text).content["variants"][0]["journeys"]) == 20 * 496
     assert len(text.encode()) < 2_000_000

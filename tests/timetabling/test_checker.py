@@ -7,8 +7,8 @@ from collections import Counter
 
 import pytest
 
-from atmo.formats.instance_file import load_instance, parse_instance
-from atmo.formats.timetable_csv import load_timetable, timetable_text
+from atmo.formats.instance_file import parse_instance
+from atmo.formats.timetable_csv import timetable_text
 from atmo.timetabling.checker.verdict import Checker, Conflict, check_timetable
 from atmo.timetabling.model.timetable import Row, Timetable, Values
 from tests.instances import example_data, example_timetable, random_case
@@ -224,15 +224,3 @@ def fault_place(fault):
 def their_place(text):
     place = text.split(":")[0]
     return place if " at " in place else place.split()[0]
-
-
-@pytest.mark.parametrize("name", ["bb1-saturation", "gjovik", "jaeren"])
-def test_it_equals_the_referee_on_benchmark_lines(name, shared, referee):
-    paths = shared / "instances" / f"{name}.json", shared / "instances" / "witnesses" / f"{name}.csv"
-    instance = load_instance(paths[0])
-    verdict, judged = (
-        check_timetable(instance, load_timetable(paths[1], instance)),
-        referee.judge_files(*paths),
-    )
-    assert verdict.passes
-    assert verdict.values == tuple(judged[name] for name in Values._fields)

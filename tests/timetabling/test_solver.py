@@ -9,6 +9,7 @@ from atmo.timetabling.compiled.compilation import compile_instance, to_timetable
 from atmo.timetabling.generator import generate
 from atmo.timetabling.model.timetable import Timetable
 from atmo.timetabling.objectives import choose_objectives
+from benchmarks.instances import REAL, instance_path
 from tests.commands import EXAMPLE
 from tests.instances import example_data, small_instances
 from tests.timetabling.brute_force import TooManyError, conflict_free_values
@@ -57,8 +58,8 @@ def test_default_beats_the_planted_timetable_of_a_tight_line(line):
 
 
 @pytest.mark.parametrize(("name", "ttt"), [("gjovik", 85712), ("jaeren", 314_500), ("trb1-w30", 1_480_000)])
-def test_default_reaches_known_travel_times(shared, name, ttt):
-    instance = load_instance(shared / "instances" / f"{name}.json")
+def test_default_reaches_known_travel_times(real_line, name, ttt):
+    instance = parse_instance(real_line(name)) if name in REAL else load_instance(instance_path(name))
     [found] = solve(instance, objectives=["ttt"], iterations=40).front
     assert found.values.cfl == 0
     assert found.values.ttt <= ttt

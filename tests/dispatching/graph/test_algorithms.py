@@ -118,8 +118,8 @@ def test_every_neighbour_is_new_and_reroutes_exactly_k_trains():
 
 
 @pytest.mark.parametrize("algorithm", ["branch-and-bound", "vns-general"])
-def test_a_time_limit_holds_on_a_real_problem(shared, algorithm):
-    problem = load_problem(shared / "data/displib/problems/wab_small_1.json")
+def test_a_time_limit_holds_on_a_real_problem(public_data, algorithm):
+    problem = load_problem(public_data("displib/problems/wab_small_1.json"))
     config = load_config(algorithm, {}, catalogue=catalogue())
     result = search(Job(problem, config, (Objective("cost"),), Budget(1.0), 1), InProcessExecutor())
     assert result.seconds < 3

@@ -81,8 +81,8 @@ def test_the_physical_model_agrees_with_school_physics(gradient):
 @pytest.mark.parametrize(
     "name", ["00_reference", "CH_Fribourg_Bern", "CH_StGallen_Wil", "SE_Vasteras_Kolback"]
 )
-def test_real_profiles_give_falling_curves(shared, name):
-    profile = load_profile(shared / "data" / "tracks" / f"{name}.json", None).along
+def test_real_profiles_give_falling_curves(public_data, name):
+    profile = load_profile(public_data(f"tracks/{name}.json"), None).along
     stock = FRICTIONLESS._replace(power=3.3e6, resistance=(2600, 65, 6.5))
     course = course_over(profile, *profile.positions[[0, -1]])
     seconds, kwh = trade_off(stock, course, (True, True), profile.positions[-1] / 20)

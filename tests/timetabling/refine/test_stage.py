@@ -1,4 +1,3 @@
-import json
 import subprocess
 import sys
 from dataclasses import replace
@@ -205,8 +204,8 @@ def test_only_the_actors_load_pyomo():
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "False\n"
 
 
-def test_a_real_line_is_cleared_from_its_lone_paths(shared):
-    case = case_of(json.loads((shared / "instances" / "kongsvinger.json").read_text()))
+def test_a_real_line_is_cleared_from_its_lone_paths(real_line):
+    case = case_of(real_line("kongsvinger"))
     assert evaluate(case.problem, case.schedule).cfl > 0
     verdict = case.verdict(best_of(refine(case)[0]).schedule)
     assert verdict.passes
