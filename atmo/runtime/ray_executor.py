@@ -1,6 +1,7 @@
 """The executor on Ray: `map` runs Ray tasks, `spawn` starts Ray actors and `share` fills the object store."""
 
 import contextlib
+import itertools
 import math
 import time
 import uuid
@@ -10,7 +11,9 @@ from typing import Any, cast
 
 import ray
 from ray.exceptions import RayError, RayTaskError
+from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
+from atmo.errors import InputError
 from atmo.runtime.executor import Actor, Handle, Value, WorkerLostError, failure
 from atmo.runtime.payloads import Payload, ValueCache, pack, unpack
 
@@ -106,10 +109,11 @@ class _RayActor:
 
 
 class RayExecutor:
-    """Runs on the Ray that this process is connected to."""
+    """Runs on the Ray that this process is connected to. Actors go to the nodes of `places` in turn."""
 
-    def __init__(self, workers: int) -> None:
+    def __init__(self, workers: int, places: Sequence[str] = ()) -> None:
         self.workers = workers
+        self._places = itertools.cycle(places)
         self._warmed = False
         self._starting: list[Any] = []
 
@@ -145,8 +149,11 @@ class RayExecutor:
         return not self._starting
 
     def spawn(self, factory: Callable[..., object], *arguments: Any) -> Actor:
-        host_class = _remote_host.options(**_OWN_PROCESS) if self._warmed else _remote_host
-        host = host_class.remote(pack((factory, arguments)))
+        options: dict[str, Any] = dict(_OWN_PROCESS) if self._warmed else {}
+        if place := next(self._places, None):
+            # Ray heeds a preference only if the actor reserves something, such as one byte.
+            options |= {"scheduling_strategy": NodeAffinitySchedulingStrategy(place, soft=True), "memory": 1}
+        host = _remote_host.options(**options).remote(pack((factory, arguments)))
         self._actors_have_started()  # forgets those that have
         self._starting.append(host.ready.remote())
         return _RayActor(host)
@@ -155,3 +162,13 @@ class RayExecutor:
         references = [cast(_Reply, call).reference for call in calls]
         done, _ = ray.wait(references, timeout=None if timeout == math.inf else max(0.0, timeout))
         return references.index(done[0]) if done else None
+
+
+def cluster_executor(most: int | None) -> RayExecutor:
+    """An executor for up to `most` of the cores that the cluster has now."""
+    nodes = {one["NodeID"]: int(one["Resources"].get("CPU", 0)) for one in ray.nodes() if one["Alive"]}
+    # Ray would put actors that reserve no core on any node, even a full one or a head that offers none.
+    turns = sorted((core / cores, node) for node, cores in nodes.items() for core in range(cores))
+    if not turns:
+        raise InputError("the Ray cluster has no CPU to run tasks on")
+    return RayExecutor(min(most or len(turns), len(turns)), [node for _, node in turns])

@@ -5,11 +5,15 @@ import os
 import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from atmo.errors import InputError
 from atmo.runtime.executor import Executor, InProcessExecutor, Value
 from atmo.runtime.interrupts import held_signals
 from atmo.runtime.run_pool import RunPool
+
+if TYPE_CHECKING:
+    from atmo.runtime.ray_start import LocalRay
 
 _CONTAINER_QUOTA = Path("/sys/fs/cgroup/cpu.max")
 _MOST_WORKERS_A_CORE = 8
@@ -37,10 +41,10 @@ def open_executor(workers: int | None = None, address: str | None = None) -> Ite
     if workers == 1 and address is None:
         yield InProcessExecutor()
         return
-    with _open_ray(workers, address) as cores:
-        from atmo.runtime.ray_executor import RayExecutor
+    with _open_ray(workers, address):
+        from atmo.runtime.ray_executor import cluster_executor
 
-        yield RayExecutor(min(workers or cores, cores))
+        yield cluster_executor(workers)
 
 
 def on_executor(search: Callable[[Executor], Value], workers: int | None, address: str | None) -> Value:
@@ -56,13 +60,22 @@ def on_executor(search: Callable[[Executor], Value], workers: int | None, addres
 
 
 @contextlib.contextmanager
-def open_run_pool(workers: int | None = None, address: str | None = None) -> Iterator[RunPool]:
-    """As `open_executor`, for whole runs. One worker is on Ray too, so that no run can end this process."""
+def open_run_pool(
+    workers: int | None = None, address: str | None = None, nodes: int | None = None
+) -> Iterator[RunPool]:
+    """As `open_executor`, for whole runs. One worker is on Ray too, so that no run can end this process.
+
+    No run starts until the cluster has so many `nodes`, its head included.
+    """
     workers = checked_workers(workers, address)
-    with _open_ray(workers, address):
+    if nodes is not None and nodes < 1:
+        raise InputError(f"nodes must be at least 1, got {nodes}")
+    if (nodes or 1) > 1 and address is None and not _connected():
+        raise InputError(f"waiting for {nodes} nodes needs the address of their cluster")
+    with _open_ray(workers, address) as own:
         from atmo.runtime.ray_run_pool import RayRunPool
 
-        with contextlib.closing(RayRunPool(workers)) as run_pool:
+        with contextlib.closing(RayRunPool(workers, nodes or 1, own)) as run_pool:
             yield run_pool
 
 
@@ -70,21 +83,16 @@ def _connected() -> bool:
     return "ray" in sys.modules and sys.modules["ray"].is_initialized()
 
 
-@contextlib.contextmanager
-def _open_ray(workers: int | None, address: str | None) -> Iterator[int]:
-    """Yields the number of its cores."""
+def _open_ray(
+    workers: int | None, address: str | None
+) -> contextlib.AbstractContextManager["LocalRay | None"]:
+    """The context yields the Ray if it is our own."""
+    if _connected():
+        return contextlib.nullcontext()
     with held_signals():  # an import that is cut short can end in any error
-        import ray
-
         from atmo.runtime.ray_start import joined_ray, local_ray
 
-    with contextlib.ExitStack() as stack:
-        if not _connected():
-            stack.enter_context(local_ray(workers or 1) if address is None else joined_ray(address))
-        cores = int(ray.cluster_resources().get("CPU", 0))
-        if cores < 1:
-            raise InputError("the Ray cluster has no CPU to run tasks on")
-        yield cores
+    return local_ray(workers or 1) if address is None else joined_ray(address)
 
 
 def checked_workers(workers: int | None, address: str | None) -> int | None:

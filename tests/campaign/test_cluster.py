@@ -1,45 +1,92 @@
-"""Campaigns on a real Ray cluster. The tests share it, and the last one kills a node."""
+"""Campaigns on a cluster of `atmo node`s on loopback. The tests share it, and the last one stops its head."""
 
+import contextlib
 import json
 import os
 import shutil
 import signal
 import subprocess
 import sys
-import threading
-import time
+import tempfile
 from functools import partial
-from types import SimpleNamespace
 
+import psutil
 import pytest
-import ray
-import yaml
+from ray._private.ray_constants import AUTOSCALER_RESOURCE_REQUEST_CHANNEL
+from ray.experimental.internal_kv import _internal_kv_get
 
-from atmo.campaign import runner
 from atmo.campaign.campaign_file import load_campaign
 from atmo.campaign.driver import conduct
-from atmo.runtime.session import open_run_pool
-from tests.campaign.results import assert_same_results, runs
-from tests.campaign.toy import attempts, perform_after_gate, run_here, write_campaign
-from tests.commands import EXAMPLE, ROOT, python
+from atmo.errors import InputError
+from atmo.runtime import ray_run_pool
+from atmo.runtime.processes import is_alive
+from atmo.runtime.run_pool import OutageError
+from atmo.runtime.session import open_executor, open_run_pool
+from tests.campaign.results import runs
+from tests.campaign.toy import attempts, write_campaign
+from tests.commands import ROOT, python
+from tests.runtime.jobs import Tally, nap
+
+
+class Cluster:
+    """A head that offers one core, and whatever nodes join it."""
+
+    def __init__(self, running):
+        self._running, self.nodes = running, {}
+        self.address = self.start("head", "--head", "--ip", "127.0.0.1", "--port", 0, "--cores", 1)
+        self.run_pool = partial(open_run_pool, None, self.address)
+
+    def launch(self, name, *options):
+        command = ["-m", "atmo", "node", "start", "--foreground", "--name", self.name(name), *options]
+        node = subprocess.Popen([sys.executable, *map(str, command)], stdout=subprocess.PIPE, text=True)
+        self.nodes[name] = self._running.enter_context(node)
+        self._running.callback(node.terminate)
+
+    def start(self, name, *options):
+        self.launch(name, *options)
+        return self.nodes[name].stdout.readline().strip()
+
+    @staticmethod
+    def name(name):
+        return f"{name}-{os.getpid()}"
 
 
 @pytest.fixture(scope="module")
 def cluster():
-    with pytest.MonkeyPatch.context() as patch:
+    with pytest.MonkeyPatch.context() as patch, contextlib.ExitStack() as running:
+        logs = tempfile.mkdtemp(dir="/tmp")
+        running.callback(shutil.rmtree, logs)
+        patch.setenv("RAY_TMPDIR", logs)
         patch.setenv("RAY_AUTH_TOKEN", "token-of-the-test-cluster")
         patch.setenv("PYTHONPATH", str(ROOT), prepend=os.pathsep)
-        command = [sys.executable, "-m", "tests.campaign.cluster"]
-        with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as process:
+        yield Cluster(running)
 
-            def kill_node():
-                print(file=process.stdin, flush=True)
-                assert process.stdout.readline() == "killed\n"
 
-            address = process.stdout.readline().strip()
-            yield SimpleNamespace(
-                address=address, run_pool=partial(open_run_pool, None, address), kill_node=kill_node
-            )
+def demand():
+    return json.loads(_internal_kv_get(AUTOSCALER_RESOURCE_REQUEST_CHANNEL))
+
+
+def test_a_run_that_no_node_can_hold_is_refused_unless_a_larger_node_is_awaited(cluster):
+    with cluster.run_pool() as run_pool, pytest.raises(InputError, match="the largest node has 1 core"):
+        run_pool.expect(5, cores=2)
+    with cluster.run_pool(2) as run_pool:
+        cluster.launch("late", "--address", cluster.address, "--cores", 2)
+        run_pool.expect(5, cores=2)
+        assert run_pool.cores() == 2  # the head's one core is of no use to such runs
+        assert demand() == [{"CPU": 2}] * 5
+        run_pool.close()
+        assert demand() == []
+
+
+def test_actors_are_shared_out_by_the_nodes_cores(cluster):
+    with open_executor(address=cluster.address) as executor:
+        actors = [executor.spawn(Tally, None, 0) for _ in range(executor.workers)]
+        processes = {actor.call("process").get() for actor in actors}
+        on_node = {
+            name: len(processes & {one.pid for one in psutil.Process(node.pid).children(recursive=True)})
+            for name, node in cluster.nodes.items()
+        }
+    assert on_node == {"head": 1, "late": 2}
 
 
 @pytest.mark.usefixtures("toys")
@@ -66,41 +113,20 @@ def test_a_driver_killed_on_the_cluster_resumes_with_two_workers_a_run(cluster, 
     assert set(runs(out).workers_seen) == {2}
 
 
-def test_losing_a_node_changes_no_result(cluster, tmp_path, monkeypatch):
-    def kill_when_all_are_busy():
-        while gate.exists() and len(os.listdir(gate)) < 3:
-            time.sleep(0.05)
-        cluster.kill_node()
-        gate.rename(tmp_path / "open")
-
-    (gate := tmp_path / "gate").mkdir()
-    instance = shutil.copy(EXAMPLE, tmp_path)
-    data = {"format": "atmo-campaign/1", "instances": [instance], "configs": ["best", "default"]}
-    data |= {
-        "seeds": "1..4",
-        "budget": {"iterations": 3},
-        "objectives": ["ttt", "st"],
-        "set": {"milp": False},
-    }
-    (tmp_path / "study.yaml").write_text(json.dumps(data))
-    run_here(tmp_path / "study.yaml", tmp_path / "undisturbed")
-    campaign = load_campaign(tmp_path / "study.yaml")
-    os.remove(instance)  # workers need none of the driver's files
-    monkeypatch.setattr(runner, "perform", partial(perform_after_gate, gate))
-    threading.Thread(target=kill_when_all_are_busy, daemon=True).start()
-    with cluster.run_pool():
-        assert sum(node["Alive"] for node in ray.nodes()) == 3
-        conduct(campaign, tmp_path / "out", cluster.run_pool, tracking=False)
-    assert runs(tmp_path / "out").attempts.max() > 1
-    assert_same_results(tmp_path / "out", tmp_path / "undisturbed")
+def test_a_driver_with_another_token_is_turned_away(cluster, monkeypatch):
+    monkeypatch.setenv("RAY_AUTH_TOKEN", "token-of-another-cluster")
+    code = f"import atmo.runtime.session as s\nwith s.open_executor(address={cluster.address!r}): pass"
+    assert "token" in python("-c", code).stderr.rpartition("InputError: cannot join")[2]
 
 
-def test_the_launcher_takes_our_cluster_file():
-    from ray.autoscaler._private.util import prepare_config, validate_config
-
-    config = prepare_config(yaml.safe_load((ROOT / "cluster.yaml").read_text()))
-    validate_config(config)
-    (machines,) = config["available_node_types"].values()
-    assert machines["min_workers"] == machines["max_workers"] == len(config["provider"]["worker_ips"])
-    assert all((ROOT / source).exists() for source in config["file_mounts"].values())
-    assert "--autoscaling-config=~/ray_bootstrap_config.yaml" in config["head_start_ray_commands"][-1]
+def test_stopping_the_head_ends_its_processes_alone_and_is_an_outage(cluster, monkeypatch):
+    monkeypatch.setattr(ray_run_pool, "_SILENCE_SECONDS", 0.1)
+    own, others = (psutil.Process(node.pid).children(recursive=True) for node in cluster.nodes.values())
+    [other_raylet] = [one for one in others if is_alive(one) and one.name() == "raylet"]
+    with cluster.run_pool() as run_pool:
+        run_pool.start(nap, 600, cores=1, seconds=600)
+        assert python("-m", "atmo", "node", "stop", "--name", cluster.name("head")).returncode == 0
+        assert not any(map(is_alive, own))
+        assert is_alive(other_raylet)
+        with pytest.raises(OutageError):
+            [run_pool.finished(1) for _ in range(30)]

@@ -56,5 +56,12 @@ class Tally:
         while not path.exists():
             time.sleep(0.01)
 
+    process = staticmethod(os.getpid)
     fail = staticmethod(fail)
     die = staticmethod(die)
+
+
+def nap(seconds, executor):
+    """A run for the run pool. It tells how many cores it had."""
+    time.sleep(seconds)
+    return executor.workers
