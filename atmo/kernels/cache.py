@@ -29,6 +29,7 @@ from atmo.kernels import by_pointer, compiler
 from atmo.kernels.compiler import Kernel
 from atmo.kernels.fingerprint import fingerprint
 from atmo.runtime.cache import cache_folder
+from atmo.runtime.timeout import outside_timeout
 
 
 class EntryKernel(CPUDispatcher):  # type: ignore[misc]
@@ -46,7 +47,7 @@ class EntryKernel(CPUDispatcher):  # type: ignore[misc]
     def compile(self, signature: Any) -> Any:
         """Numba calls this when Python passes arguments of new types."""
         argument_types = tuple(normalize_signature(signature)[0])
-        with global_compiler_lock:
+        with outside_timeout(), global_compiler_lock:
             if argument_types not in self.overloads:
                 path = self.cache_file(argument_types)
                 self.add_overload(self._load(path) or self._build(argument_types, path))
