@@ -1,6 +1,7 @@
 """What `atmo run`, `atmo compare` and `atmo tune` do, as functions."""
 
 import warnings
+from collections.abc import Sequence
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -40,9 +41,17 @@ def run_campaign(
     )
 
 
-def compare(folder: FilePath, *, baseline: str | None = None, mlflow: bool = True) -> Comparison:
+def compare(
+    folder: FilePath,
+    *,
+    baseline: str | None = None,
+    measure: str | Sequence[str] = (),
+    freeze_bounds: bool = False,
+    mlflow: bool = True,
+) -> Comparison:
     """Test the configurations of the campaign in a folder, and write the tables, plots and page there."""
-    return publish(folder, baseline, tracking=mlflow)
+    measures = [measure] if isinstance(measure, str) else measure
+    return publish(folder, baseline, measures, freeze_bounds=freeze_bounds, tracking=mlflow)
 
 
 def tune(

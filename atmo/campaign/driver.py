@@ -7,17 +7,17 @@ import time
 from collections import Counter
 from collections.abc import Callable
 from contextlib import AbstractContextManager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 from atmo.campaign.backlog import Backlog, find_backlog
 from atmo.campaign.campaign_file import Campaign
-from atmo.campaign.mirror import Mirror, parent_entry
 from atmo.campaign.parquet import write_tables
 from atmo.campaign.runner import Runner
 from atmo.campaign.runs import Record
 from atmo.campaign.scoring import Plan
 from atmo.campaign.store import JOURNAL, Store, drive
+from atmo.campaign.tracking.mirror import Mirror
 from atmo.errors import InputError
 from atmo.formats.files import FilePath
 from atmo.runtime.interrupts import held_signals
@@ -25,7 +25,6 @@ from atmo.runtime.run_pool import RunPool
 
 _SHORTEST_PAUSE = 60.0  # seconds between two writings of the tables
 _PAUSE_FACTOR = 200  # so that writing them never takes over half a per cent of the time
-_PARTING_SECONDS = 3.0
 
 
 @dataclass(frozen=True)
@@ -93,7 +92,7 @@ def conduct(
                 write_tables(store, backlog.plan)
         except BaseException:
             if mirror:
-                mirror.finish(replace(parent_entry(backlog.plan), status="FAILED"), _PARTING_SECONDS)
+                mirror.abandon("FAILED")
             raise
         return sitting.result()
 
@@ -129,11 +128,7 @@ class _Sitting:
         done, failed = backlog.done + self._ended["done"], backlog.failed + self._ended["failed"]
         left, trouble = len(backlog.keys) - new, None
         if self._mirror:
-            counts = {"runs_done": done, "runs_failed": failed, "runs_left": left}
-            parent = replace(
-                parent_entry(backlog.plan), metrics=counts, status="KILLED" if left else "FINISHED"
-            )
-            trouble = self._mirror.finish(parent, _PARTING_SECONDS if left else None)
+            trouble = self._mirror.abandon("KILLED") if left else self._mirror.finish()
         return CampaignResult(done, failed, left, new, trouble)
 
 

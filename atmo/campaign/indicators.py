@@ -1,6 +1,10 @@
-"""Hypervolume, and the bounds that make it comparable between runs on one instance."""
+"""Quality indicators of a front, computed by moocore, and the bounds that make them comparable.
 
-from collections.abc import Iterable, Sequence
+A cost is an objective's value, negated if the objective is maximised. The indicators work on costs that are
+scaled from the best (0) to the worst (1) of an instance.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 import moocore
@@ -68,3 +72,33 @@ def hypervolume(costs: Matrix, bounds: Bounds | None) -> float:
     if dimensions < 2:
         return max(0.0, 1 - float(scaled.min()) / REFERENCE) if dimensions else 1.0
     return float(moocore.hypervolume(scaled, ref=[REFERENCE] * dimensions) / REFERENCE**dimensions)
+
+
+def nondominated(costs: Matrix) -> Matrix:
+    """The distinct rows that no other row dominates, sorted."""
+    distinct: Matrix = np.unique(costs, axis=0) if costs.size else costs[:1]
+    return distinct[moocore.is_nondominated(distinct)] if min(distinct.shape) > 1 else distinct[:1]
+
+
+def additive_epsilon(costs: Matrix, reference: Matrix, bounds: Bounds | None) -> float:
+    """How much every scaled cost must improve for the front to cover the reference front."""
+    return _distance(moocore.epsilon_additive, costs, reference, bounds)
+
+
+def igd_plus(costs: Matrix, reference: Matrix, bounds: Bounds | None) -> float:
+    """The mean scaled distance from a point of the reference front to what the front dominates."""
+    return _distance(moocore.igd_plus, costs, reference, bounds)
+
+
+def _distance(
+    indicator: Callable[..., float], costs: Matrix, reference: Matrix, bounds: Bounds | None
+) -> float:
+    """Every front gets hypervolume's reference point too, so an empty one has a value, and the worst."""
+    if bounds is None or not costs.shape[1]:
+        return 0.0 if len(costs) else REFERENCE
+    points = np.vstack([bounds.scaled(costs), np.full(costs.shape[1], REFERENCE)])
+    targets = bounds.scaled(reference)
+    if costs.shape[1] == 1:  # moocore takes two objectives or more
+        gap = float(points.min() - targets.min())
+        return max(0.0, gap) if indicator is moocore.igd_plus else gap
+    return float(indicator(points, ref=targets))

@@ -13,14 +13,13 @@ from atmo.campaign.scoring import Plan, Scored, Standing, standings
 from atmo.campaign.store import FORMAT, Store
 from atmo.formats.files import writing
 
-RUNS = "runs.parquet"
 Row = dict[str, Any]
 _ROWS_AT_ONCE = 1000
 _TEXT, _WHOLE, _REAL = pa.string(), pa.int64(), pa.float64()
 _NAMES = {"run": _TEXT, "instance": _TEXT, "config": _TEXT, "seed": _WHOLE}
 _RESULTS = {
     "status": _TEXT,
-    **dict.fromkeys(("hypervolume", "hypervolume_with_conflicts"), _REAL),
+    **dict.fromkeys(("hypervolume", "hypervolume_with_conflicts", "epsilon", "igd_plus"), _REAL),
     "feasible": pa.bool_(),
     **dict.fromkeys(("violations", "front_size", "iterations"), _WHOLE),
     **dict.fromkeys(("seconds", "first_feasible_seconds"), _REAL),
@@ -33,30 +32,57 @@ _CIRCUMSTANCES = {
     **dict.fromkeys(("versions", "hardware"), _TEXT),
 }
 _TRACES = _NAMES | {"seconds": _REAL, "hypervolume": _REAL, "violations": _WHOLE, "front_size": _WHOLE}
+_CURVES = _NAMES | {"curve": _TEXT, "iteration": _WHOLE, "value": _REAL}
 _BOUNDS = {"instance": _TEXT, "objective": _TEXT, "unit": _TEXT, "best": _REAL, "worst": _REAL}
 
 
 def write_tables(store: Store, plan: Plan) -> None:
     ranked = standings(store, plan)
+    with contextlib.ExitStack() as stack:
+        adders = {
+            name: stack.enter_context(_table(store.folder / f"{name}.parquet", schema))
+            for name, schema in _schemas(ranked).items()
+        }
+        for name, rows in _rows(ranked):
+            adders[name](rows)
+
+
+def data_frames(store: Store, plan: Plan) -> dict[str, Any]:
+    """The tables by name, as pandas would read them if they were written now."""
+    ranked = standings(store, plan)
+    schemas = _schemas(ranked)
+    batches: dict[str, list[Any]] = {name: [] for name in schemas}
+    for name, rows in _rows(ranked):
+        batches[name].append(pa.RecordBatch.from_pylist(rows, schemas[name]))
+    return {name: pa.Table.from_batches(batches[name], schemas[name]).to_pandas() for name in schemas}
+
+
+def _schemas(ranked: dict[str, Standing]) -> dict[str, Any]:
     objectives = {one.name: _REAL for standing in ranked.values() for one in standing.objectives}
-    figures = {f"best_{name}": _REAL for name in objectives}
-    figures |= {
+    best = {f"best_{name}": _REAL for name in objectives}
+    measures = {
         name: _REAL for standing in ranked.values() for name in standing.measures if name not in _RESULTS
     }
-    point = {"point": _WHOLE, "violations": _WHOLE} | objectives
-    point |= {name: _REAL for standing in ranked.values() for name in standing.details}
-    with (
-        _table(store.folder / RUNS, _NAMES | _RESULTS | figures | _CIRCUMSTANCES) as add_run,
-        _table(store.folder / "fronts.parquet", _NAMES | point) as add_point,
-        _table(store.folder / "traces.parquet", _TRACES) as add_step,
-        _table(store.folder / "bounds.parquet", _BOUNDS) as add_bound,
-    ):
-        for instance, standing in ranked.items():
-            add_bound(_bound_rows(instance, standing))
-            for scored in standing:
-                add_run([scored.row()])
-                add_point(front_rows(scored))
-                add_step(_trace_rows(scored))
+    details = {name: _REAL for standing in ranked.values() for name in standing.details}
+    columns = {
+        "runs": _NAMES | _RESULTS | best | measures | _CIRCUMSTANCES,
+        "fronts": _NAMES | {"point": _WHOLE, "violations": _WHOLE} | objectives | details,
+        "traces": _TRACES | best,
+        "curves": _CURVES,
+        "bounds": _BOUNDS,
+    }
+    return {name: pa.schema(columns[name], {"format": FORMAT}) for name in columns}
+
+
+def _rows(ranked: dict[str, Standing]) -> Iterator[tuple[str, list[Row]]]:
+    """The rows of all tables, a few at a time and with the name of their table."""
+    for instance, standing in ranked.items():
+        yield "bounds", _bound_rows(instance, standing)
+        for scored in standing:
+            yield "runs", [scored.row()]
+            yield "fronts", front_rows(scored)
+            yield "traces", _trace_rows(scored)
+            yield "curves", _curve_rows(scored)
 
 
 def front_rows(scored: Scored) -> list[Row]:
@@ -73,16 +99,25 @@ def front_rows(scored: Scored) -> list[Row]:
 def _trace_rows(scored: Scored) -> list[Row]:
     return [
         scored.names()
-        | {"seconds": seconds, "hypervolume": volume, "front_size": len(front)}
+        | {"seconds": seconds, **scores, "front_size": len(front)}
         | {"violations": min((point.violations for point in front), default=None)}
-        for seconds, volume, front in scored.curve()
+        for seconds, front, scores in scored.trace
+    ]
+
+
+def _curve_rows(scored: Scored) -> list[Row]:
+    names = scored.names()
+    return [
+        names | {"curve": name, "iteration": iteration, "value": value}
+        for name, curve in scored.record.outcome.curves.items()
+        for iteration, value in curve
     ]
 
 
 def _bound_rows(instance: str, standing: Standing) -> list[Row]:
-    if standing.bounds is None:
+    if standing.scale.bounds is None:
         return []
-    best, worst = standing.bounds * signs(standing.objectives)
+    best, worst = standing.scale.bounds * signs(standing.objectives)
     return [
         {"instance": instance, "objective": one.name, "unit": one.unit, "best": best[at], "worst": worst[at]}
         for at, one in enumerate(standing.objectives)
@@ -90,8 +125,7 @@ def _bound_rows(instance: str, standing: Standing) -> list[Row]:
 
 
 @contextlib.contextmanager
-def _table(path: Path, columns: dict[str, Any]) -> Iterator[Callable[[list[Row]], None]]:
-    schema = pa.schema(columns, {"format": FORMAT})
+def _table(path: Path, schema: Any) -> Iterator[Callable[[list[Row]], None]]:
     waiting: list[Row] = []
     with writing(path, overwrite=True) as file, pq.ParquetWriter(file, schema, compression="zstd") as writer:
 

@@ -1,21 +1,15 @@
 """A campaign's stored runs, each scored under the bounds that all runs on its instance share."""
 
+import bisect
 import json
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from atmo.campaign.indicators import (
-    Bounds,
-    Matrix,
-    costs_with_violations,
-    feasible_costs,
-    hypervolume,
-    signs,
-    widened,
-)
+from atmo.campaign.indicators import Matrix, additive_epsilon, feasible_costs, hypervolume, igd_plus, signs
 from atmo.campaign.runs import Record
+from atmo.campaign.scale import FrozenScales, Scale, all_costs
 from atmo.campaign.store import Store
 from atmo.contract import Objective, Point
 from atmo.errors import InputError
@@ -39,37 +33,44 @@ class Plan(NamedTuple):
         store.set_fact("plan", self._asdict())
 
 
+class Moment(NamedTuple):
+    """A run's front at some time of its search."""
+
+    seconds: float
+    front: tuple[Point, ...]
+    scores: dict[str, float]  # the hypervolume, and the best feasible value of each objective
+
+
 @dataclass(frozen=True)
 class Scored:
     record: Record
-    bounds: Bounds | None  # of the feasible fronts
-    wide_bounds: Bounds | None  # of the archives too, with violations as a further cost
+    scale: Scale
 
     @cached_property
     def costs(self) -> Matrix:
         return feasible_costs(self.record.outcome.front, self.record.conditions.objectives)
 
-    def scores(self) -> dict[str, float | None]:
-        """Both hypervolumes, and the best feasible value of each objective. A failed run has none."""
-        if self.record.error is not None:
-            return {}
-        objectives = self.record.conditions.objectives
-        best = self.costs.min(axis=0) * signs(objectives) if len(self.costs) else ()
-        return {
-            "hypervolume": hypervolume(self.costs, self.bounds),
-            "hypervolume_with_conflicts": hypervolume(_all_costs(self.record), self.wide_bounds),
-            **{f"best_{one.name}": float(value) for one, value in zip(objectives, best, strict=False)},
-        }
-
-    def curve(self) -> list[tuple[float, float, tuple[Point, ...]]]:
-        """Seconds, the hypervolume and the front, as the search went."""
+    @cached_property
+    def trace(self) -> list[Moment]:
+        """It ends with the front that the run handed over, and is empty for a failed run."""
         outcome, objectives = self.record.outcome, self.record.conditions.objectives
         steps = [step for step in outcome.trace if step[0] < outcome.seconds]
         steps += [(outcome.seconds, outcome.front)] * (self.record.error is None)
-        return [
-            (seconds, hypervolume(feasible_costs(front, objectives), self.bounds), front)
-            for seconds, front in steps
-        ]
+        return [Moment(*step, self._scores(feasible_costs(step[1], objectives))) for step in steps]
+
+    @property
+    def first_feasible_seconds(self) -> float | None:
+        """If the solver does not say, its trace does."""
+        outcome = self.record.outcome
+        if outcome.first_feasible_seconds is not None or not self.record.feasible:
+            return outcome.first_feasible_seconds
+        times = (seconds for seconds, front in outcome.trace if not all(one.violations for one in front))
+        return min(next(times, outcome.seconds), outcome.seconds)
+
+    def scores_at(self, seconds: float) -> dict[str, float]:
+        """The scores of the last moment of the trace up to then."""
+        reached = bisect.bisect_right(self.trace, seconds, key=lambda moment: moment.seconds)
+        return self.trace[reached - 1].scores if reached else {"hypervolume": 0.0}
 
     def names(self) -> dict[str, Any]:
         conditions = self.record.conditions
@@ -81,18 +82,25 @@ class Scored:
         }
 
     def figures(self) -> dict[str, Any]:
-        record, outcome = self.record, self.record.outcome
+        """A failed run scores as one that found nothing, and has no times or counts."""
+        record, outcome, scale = self.record, self.record.outcome, self.scale
+        scores = {
+            **self._scores(self.costs),
+            "hypervolume_with_conflicts": hypervolume(all_costs(record), scale.wide_bounds),
+            "epsilon": additive_epsilon(self.costs, scale.reference, scale.bounds),
+            "igd_plus": igd_plus(self.costs, scale.reference, scale.bounds),
+            "feasible": record.feasible,
+        }
         if record.error is not None:
-            return {"feasible": False}
+            return scores
         return {
             **outcome.measures,
-            **self.scores(),
-            "feasible": record.feasible,
+            **scores,
             "violations": record.violations,
             "front_size": len(outcome.front),
             "iterations": outcome.iterations,
             "seconds": outcome.seconds,
-            "first_feasible_seconds": outcome.first_feasible_seconds,
+            "first_feasible_seconds": self.first_feasible_seconds,
         }
 
     def row(self) -> dict[str, Any]:
@@ -113,36 +121,52 @@ class Scored:
             "hardware": json.dumps(record.hardware),
         }
 
+    def _scores(self, costs: Matrix) -> dict[str, float]:
+        objectives = self.record.conditions.objectives
+        best = costs.min(axis=0) * signs(objectives) if len(costs) else ()
+        return {
+            "hypervolume": hypervolume(costs, self.scale.bounds),
+            **{f"best_{one.name}": float(value) for one, value in zip(objectives, best, strict=False)},
+        }
+
 
 class Standing:
     """The runs on one instance. It reads them twice rather than hold them, so memory stays flat."""
 
-    def __init__(self, store: Store, keys: Sequence[str]) -> None:
+    def __init__(self, store: Store, keys: Sequence[str], frozen: FrozenScales) -> None:
         self._store = store
         self.keys: list[str] = []  # of the runs that had ended by now
+        self.instance_hash = ""
         self.objectives: tuple[Objective, ...] = ()
         self.measures: dict[str, None] = {}
         self.details: dict[str, None] = {}
-        self.bounds: Bounds | None = None
-        self.wide_bounds: Bounds | None = None
+        self.own_scale = Scale()  # of these runs, even where another is frozen
         for record in filter(None, map(store.get, keys)):
             self.keys.append(record.key)
-            self.objectives = record.conditions.objectives
+            self.instance_hash, self.objectives = (
+                record.conditions.instance_hash,
+                record.conditions.objectives,
+            )
             self.measures |= dict.fromkeys(record.outcome.measures)
             self.details |= dict.fromkeys(record.outcome.details)
-            self.bounds = widened(self.bounds, feasible_costs(record.outcome.front, self.objectives))
-            self.wide_bounds = widened(self.wide_bounds, _all_costs(record))
+            self.own_scale = self.own_scale.including(record)
+        self.frozen_scale = frozen.get(self.instance_hash, self.objectives)
+        self.scale = self.frozen_scale.or_else(self.own_scale) if self.frozen_scale else self.own_scale
 
     def __iter__(self) -> Iterator[Scored]:
         for record in filter(None, map(self._store.get, self.keys)):
-            yield Scored(record, self.bounds, self.wide_bounds)
+            yield Scored(record, self.scale)
 
 
 def standings(store: Store, plan: Plan) -> dict[str, Standing]:
-    return {instance: Standing(store, keys) for instance, keys in plan.keys.items()}
+    frozen = FrozenScales(store.folder)
+    return {instance: Standing(store, keys, frozen) for instance, keys in plan.keys.items()}
 
 
-def _all_costs(record: Record) -> Matrix:
-    return costs_with_violations(
-        (*record.outcome.front, *record.outcome.archive), record.conditions.objectives
-    )
+def freeze_scales(store: Store) -> None:
+    """Keep the present scale of each instance that has a run. What is frozen already stays as it is."""
+    frozen = FrozenScales(store.folder)
+    for instance, standing in standings(store, Plan.of(store)).items():
+        if standing.keys:
+            frozen.put(instance, standing.instance_hash, standing.objectives, standing.scale)
+    frozen.save()

@@ -75,6 +75,12 @@ def friedman(scores: ArrayLike) -> Ranking:
     return Ranking(means, float(result.statistic), float(result.pvalue))
 
 
+def critical_difference(configs: int, instances: int) -> float:
+    """The least difference of two mean ranks that Nemenyi's test finds significant."""
+    quantile = float(stats.studentized_range.ppf(1 - ALPHA, configs, np.inf)) / math.sqrt(2)
+    return quantile * math.sqrt(configs * (configs + 1) / (6 * instances))
+
+
 def _rank_sum_chances(ranks: ArrayLike) -> np.ndarray:
     """The chance of each sum, if each of these whole numbers counts with a chance of a half."""
     whole = np.rint(ranks).astype(int)

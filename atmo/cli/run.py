@@ -90,7 +90,7 @@ def _summarise(result: "CampaignResult", out: Path) -> None:
     counts = f"{counted(result.done, 'run')} done, {result.failed:,} failed, {result.left:,} left"
     say(f"{counts}: {out / 'runs.parquet'}")
     if result.tracking_error:
-        complain("Warning", f"MLflow is behind: {result.tracking_error}. The same command catches up.")
+        complain("Warning", f"MLflow is behind: {result.tracking_error}")
     if result.failed:
         say("The column `error` has each failure's cause, and --retry-failed tries them again.")
     say("The same command resumes." if result.left else f"Next: atmo compare {out}")

@@ -61,4 +61,4 @@ def tune(
             raise typer.Exit(stopper.exit_status) from None
     summarise(findings, out)
     if trouble:
-        complain("Warning", f"MLflow is behind: {trouble}. The same command catches up.")
+        complain("Warning", f"MLflow is behind: {trouble}")

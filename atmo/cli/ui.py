@@ -26,17 +26,17 @@ def ui(
     Example:
       atmo ui study
     """
-    from atmo.campaign.viewer import serving
+    from atmo.campaign.tracking.viewer import serving
 
     with (
         contextlib.suppress(KeyboardInterrupt),
         on_stop_signal(lambda number: signal.default_int_handler(number, None)),
         serving(folder, port) as server,
     ):
-        say(f"MLflow is at {server.url}. Ctrl-C stops it.")
+        say(f"The runs are at {server.runs_url}\nCtrl-C stops MLflow.")
         sys.stdout.flush()
         if sys.stdout.isatty() and _has_a_desktop():
-            webbrowser.open(server.url)
+            webbrowser.open(server.runs_url)
         server.wait()
 
 

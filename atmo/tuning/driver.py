@@ -27,8 +27,6 @@ from atmo.tuning.trials import StoredStudy
 from atmo.tuning.tuner import NoWinnerError, Tuner
 from atmo.tuning.verdict import judge
 
-_PARTING_SECONDS = 3.0
-
 
 class Watcher:
     """Hears how a study goes. This one ignores it."""
@@ -71,15 +69,13 @@ def conduct(
             files = _write(store.folder, scenario, tuner, findings)
         except BaseException as error:
             if mirror:
-                mirror.abandon(
-                    "KILLED" if isinstance(error, KeyboardInterrupt) else "FAILED", _PARTING_SECONDS
-                )
+                mirror.abandon("KILLED" if isinstance(error, KeyboardInterrupt) else "FAILED")
             if isinstance(error, NoWinnerError):
                 release(store)
                 cause = evaluator.failures[0].error if evaluator.failures else "the target runner printed Inf"
                 raise InputError(f"{error}. The first cause: {cause}") from None
             raise
-        return findings, mirror.finish(findings, files) if mirror else None
+        return findings, mirror.conclude(findings, files) if mirror else None
 
 
 def _settings(scenario: Scenario, store: Store, evaluator: Evaluator) -> Settings:

@@ -1,61 +1,45 @@
 """Follow a study into MLflow on a thread: a parent run, and a child for each candidate."""
 
-import queue
-import threading
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from atmo.campaign.tracking import Entry, Tracker, TrackingError, prepare_environment
+from atmo.campaign.tracking.background import BackgroundMirror
+from atmo.campaign.tracking.entry import Entry, Sample
+from atmo.campaign.tracking.tracker import PARENT, Tracker
 from atmo.tuning.findings import Entrant, Findings
 
-_CONNECTING_SECONDS = 30.0
 
-
-class StudyMirror:
+class StudyMirror(BackgroundMirror):
     """Each sending holds all candidates, so one that fails or is overtaken loses nothing."""
 
     def __init__(self, folder: Path, identity: str, name: str) -> None:
-        self._address, self._name = (folder, identity, name), name
-        self._news: queue.SimpleQueue[tuple[Entry, list[Entry]]] = queue.SimpleQueue()
-        self._tried = threading.Event()
-        self._trouble: str | None = "it did not answer in time"
-        prepare_environment()
-        self._thread = threading.Thread(target=self._follow, daemon=True)
-        self._thread.start()
-        self.send([])
-        self._tried.wait(_CONNECTING_SECONDS)  # loading MLflow takes a core, which no timed run should share
+        self._candidates: Sequence[Entrant] = ()
+        self._sent: Sequence[Entrant] = ()
+        self._final: list[Entry] = []
+        super().__init__(folder, identity, name)
+        self.wait_ready()
 
     def send(self, candidates: Sequence[Entrant]) -> None:
-        self._news.put((Entry("", self._name, status="RUNNING"), [_child(one) for one in candidates]))
+        self._candidates = candidates
 
-    def abandon(self, status: str, seconds: float) -> None:
-        self._news.put((Entry("", self._name, status=status), []))
-        self._thread.join(seconds)
+    def conclude(self, findings: Findings, files: Mapping[str, bytes]) -> str | None:
+        """As `finish`, with the study's results."""
+        self._final = [*(_child(one, rated=True) for one in findings.candidates), _parent(findings, files)]
+        return self.finish()
 
-    def finish(self, findings: Findings, files: Mapping[str, bytes]) -> str | None:
-        """Returns the reason if MLflow is behind."""
-        children = [_child(one, rated=True) for one in findings.candidates]
-        self._news.put((_parent(findings, files), children))
-        self._thread.join()
-        return self._trouble
-
-    def _follow(self) -> None:
-        tracker, status = None, "RUNNING"
-        while status == "RUNNING":
-            parent, children = self._news.get()
-            if not self._news.empty():
-                continue
-            status = parent.status
-            try:
-                tracker = tracker or Tracker(*self._address)
-                for child in children:
-                    if self._news.empty():
-                        tracker.send_child(child)
-                tracker.send_parent(parent)
-                self._trouble = None
-            except TrackingError as error:
-                tracker, self._trouble = None, str(error)
-            self._tried.set()
+    def _catch_up(self, tracker: Tracker, *, first: bool, last: bool) -> None:
+        candidates = self._candidates
+        if last and self._final:
+            tracker.keep_only({entry.key for entry in self._final})
+            for entry in self._final:
+                self._check_wanted()
+                tracker.send(entry)
+            tracker.tidy_up()
+        elif first or candidates is not self._sent:
+            for entry in map(_child, candidates):
+                self._check_wanted()
+                tracker.send(entry)
+            self._sent = candidates
 
 
 def _child(candidate: Entrant, *, rated: bool = False) -> Entry:
@@ -64,7 +48,7 @@ def _child(candidate: Entrant, *, rated: bool = False) -> Entry:
         f"candidate-{candidate.number}",
         f"candidate {candidate.number}",
         parameters=candidate.values,
-        metrics={
+        progress={
             "runs": candidate.runs,
             "mean_cost": candidate.cost,
             "rating": candidate.rating if rated else None,
@@ -87,21 +71,22 @@ def _parent(findings: Findings, files: Mapping[str, bytes]) -> Entry:
     }
     metrics |= {f"importance.{name}": share for name, share in findings.importance.items()}
     metrics |= {
-        f"test.{name}": value for name, value in (verdict.test._asdict() if verdict.test else {}).items()
+        f"wilcoxon.{name}": value for name, value in (verdict.test._asdict() if verdict.test else {}).items()
     }
     return Entry(
-        "",
+        PARENT,
         findings.name,
         parameters=findings.winner.values,
         metrics=metrics,
         curves={
-            "ablation_rating": [(at, step.rating) for at, step in steps],
-            "ablation_cost": [(at, step.cost) for at, step in steps if step.cost is not None],
+            "ablation_rating": [Sample(at, step.rating) for at, step in steps],
+            "ablation_cost": [Sample(at, step.cost) for at, step in steps if step.cost is not None],
         },
         tags={
             "winner": findings.winner.number,
             "outcome": verdict.outcome,
-            "mlflow.note.content": verdict.text,
+            "verdict": verdict.text,
         },
         files=files,
+        nested=False,
     )

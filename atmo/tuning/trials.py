@@ -8,7 +8,7 @@ from typing import Any
 import optuna
 from optuna.trial import TrialState
 
-from atmo.campaign.tracking import sqlite_uri
+from atmo.campaign.tracking.database import sqlite_uri
 from atmo.formats.files import write_bytes
 from atmo.tuning.parameter import Parameter, Value, Values
 from atmo.tuning.space import Space, Span, identity

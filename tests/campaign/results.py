@@ -15,4 +15,4 @@ def assert_same_results(one, other):
         tables = [table.drop(columns=TIMED, errors="ignore") for table in tables]
         tables = [table.sort_values(order or ["run", "point"], ignore_index=True) for table in tables]
         assert len(tables[0])
-        pd.testing.assert_frame_equal(*tables)
+        pd.testing.assert_frame_equal(tables[0][tables[1].columns], tables[1])  # a sample lacks later columns

@@ -77,7 +77,7 @@ def test_a_failing_run_is_recorded_and_the_rest_go_on(tmp_path):
     failed = runs(out).query("status == 'failed'")
     assert (result.done, result.failed, list(failed.attempts)) == (2, 2, [2, 2])
     assert failed.error.str.contains("ArithmeticError: out of guesses").all()
-    assert failed.hypervolume.isna().all()
+    assert (failed.hypervolume == 0).all()
     assert (run_here(path, out).new, run_here(path, out, retry_failed=True).new) == (0, 2)
 
 

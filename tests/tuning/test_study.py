@@ -7,7 +7,7 @@ import pytest
 from typer.testing import CliRunner
 
 import atmo
-from atmo.campaign.tracking import local_uri, sqlite_uri
+from atmo.campaign.tracking.database import local_uri, sqlite_uri
 from atmo.cli import app
 from atmo.errors import InputError
 from atmo.tuning.driver import conduct

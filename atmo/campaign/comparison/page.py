@@ -3,45 +3,44 @@
 from collections.abc import Iterator, Sequence
 
 from atmo.campaign.comparison import words
-from atmo.campaign.comparison.analysis import HEADLINE, WITH_CONFLICTS, Analysis, Contest, Table
+from atmo.campaign.comparison.analysis import Analysis, Contest
 from atmo.campaign.comparison.plots import Plot
-from atmo.campaign.comparison.tables import config_table, test_table
+from atmo.campaign.comparison.tables import InstanceTable, Spread, config_table, effort_table, test_table
 from atmo.report import markup
 from atmo.report.assembly import assemble_page
 from atmo.report.markup import paragraph, picture, section, table
 
 _LISTED_FAILURES = 200
-_MEANINGS = {
-    HEADLINE: "Of each run's conflict-free front, from 0 to 1, under bounds that all runs on an instance"
-    " share. A run that fails or is left with conflicts scores 0.",
-    WITH_CONFLICTS: "The paper's measure, in which the number of conflicts is one more objective.",
-}
-_METHOD = (
-    "Each instance gives one mean over its seeds. The tests are two-sided Wilcoxon signed-rank tests at 5%,"
-    " with Holm's correction. The difference is the Hodges–Lehmann estimate, and its interval is not"
-    " corrected. The effect size is the rank-biserial correlation, from −1 to 1."
+_SAME_INSTANCES = (
+    "The means in a row are over the same instances: those on which every configuration that reports the"
+    " figure has a value."
 )
 
 
-def render_comparison(analysis: Analysis, plots: Sequence[Plot]) -> str:
-    parts = [markup.heading(analysis.plan.name, words.scope(analysis)), *_sections(analysis, plots)]
+def render_comparison(analysis: Analysis, plots: Sequence[Plot], by_instance: Sequence[InstanceTable]) -> str:
+    parts = [
+        markup.heading(analysis.plan.name, words.scope(analysis)),
+        *_sections(analysis, plots, by_instance),
+    ]
     return assemble_page(title=analysis.plan.name, body="\n".join(parts), styles=[markup.STYLE])
 
 
-def _sections(analysis: Analysis, plots: Sequence[Plot]) -> Iterator[str]:
+def _sections(
+    analysis: Analysis, plots: Sequence[Plot], by_instance: Sequence[InstanceTable]
+) -> Iterator[str]:
     if caveats := words.caveats(analysis):
         yield section("Read with care", *map(paragraph, caveats), alarm=True)
+    changes = table(["Configuration", "Solver", "Changes"], analysis.design.changes())
+    yield section("What was compared", *map(paragraph, words.conditions(analysis)), changes)
     for contest in analysis.contests:
         yield _contest(analysis, contest)
     yield section("Plots", *(paragraph(plot.caption) + picture(plot.svg, plot.caption) for plot in plots))
-    yield section("Mean hypervolume by instance", _grid("Instance", analysis.contests[0].scores))
-    for one in analysis.objectives:
-        title = f"Best {one.name} by instance" + (f" ({one.unit})" if one.unit else "")
-        meaning = paragraph("The mean over the conflict-free runs.", quiet=True)
-        yield section(title, meaning, _grid("Instance", analysis.means(f"best_{one.name}")))
-    if analysis.measures:
-        rows = [[name, *analysis.means(name).mean()] for name in analysis.measures]
-        yield section("Means of the solvers' own figures", table(["Figure", *analysis.plan.configs], rows))
+    for one in by_instance:
+        cells = ([instance, *map(_spread, row)] for instance, row in one.rows.items())
+        grid = table(["Instance", *analysis.plan.configs], cells)
+        yield section(one.title, paragraph(one.explanation, quiet=True), grid)
+    effort = table(*effort_table(analysis))
+    yield section("Effort, and the solvers' own figures", paragraph(_SAME_INSTANCES, quiet=True), effort)
     if len(failures := analysis.failures.head(_LISTED_FAILURES)):
         rows = [[run.instance, run.config, str(run.seed), run.error] for run in failures.itertuples()]
         rest = paragraph("runs.parquet lists them all.", quiet=True)
@@ -49,16 +48,17 @@ def _sections(analysis: Analysis, plots: Sequence[Plot]) -> Iterator[str]:
 
 
 def _contest(analysis: Analysis, contest: Contest) -> str:
-    parts = [paragraph(words.conclusion(contest)), paragraph(_MEANINGS[contest.measure], quiet=True)]
+    parts = [paragraph(words.conclusion(contest)), paragraph(words.meaning(contest.measure), quiet=True)]
     parts.append(table(*config_table(analysis, contest)))
     if contest.pairs:
         parts += [
             paragraph(words.ranking(contest)),
             table(*test_table(contest)),
-            paragraph(_METHOD, quiet=True),
+            paragraph(words.METHOD, quiet=True),
         ]
-    return section(words.TITLES[contest.measure], *parts)
+    return section(contest.measure.title, *parts)
 
 
-def _grid(corner: str, values: Table) -> str:
-    return table([corner, *values.columns], values.itertuples())
+def _spread(cell: Spread) -> str:
+    values = " ± ".join(filter(None, [cell.mean, cell.deviation])) or "–"
+    return f"{values} ({cell.share})" if cell.share else values

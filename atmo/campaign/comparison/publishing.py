@@ -1,19 +1,21 @@
 """Write a comparison into its campaign's folder, and add it to MLflow."""
 
 import contextlib
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
-from atmo.campaign.comparison import tables, words
+from atmo.campaign.comparison import latex, manifest, tables, words
 from atmo.campaign.comparison.analysis import Analysis, analyse
+from atmo.campaign.comparison.manifest import Manifest
 from atmo.campaign.comparison.page import render_comparison
-from atmo.campaign.comparison.plots import draw_plots
-from atmo.campaign.mirror import Mirror, parent_entry
+from atmo.campaign.comparison.plots import Plot, draw_plots
+from atmo.campaign.parquet import write_tables
+from atmo.campaign.scoring import Plan, freeze_scales
 from atmo.campaign.store import FolderBusyError, Store, drive
-from atmo.formats.files import FilePath, write_bytes
-
-PAGE, PLOTS = "comparison.html", "comparison-plots"
+from atmo.campaign.tracking.mirror import Mirror
+from atmo.formats.files import FilePath, write_bytes, write_text
 
 
 @dataclass(frozen=True)
@@ -24,57 +26,93 @@ class Comparison:
     tracking_error: str | None  # why MLflow is behind, if it is
 
 
-def publish(folder: FilePath, baseline: str | None = None, *, tracking: bool = True) -> Comparison:
+def publish(
+    folder: FilePath,
+    baseline: str | None = None,
+    measures: Sequence[str] = (),
+    *,
+    freeze_bounds: bool = False,
+    tracking: bool = True,
+) -> Comparison:
     """An earlier comparison's files are replaced: they hold nothing that cannot be made again."""
     with contextlib.closing(Store(folder)) as store:
-        analysis = analyse(store, baseline)
-        plots = draw_plots(analysis)
-    pairs, configs = tables.pair_rows(analysis), tables.config_rows(analysis)
-    texts = {
-        "comparison.csv": tables.as_csv(pairs),
-        "comparison-configs.csv": tables.as_csv(configs),
-        "comparison-instances.csv": tables.as_csv(tables.instance_rows(analysis)),
-        "comparison.tex": tables.as_latex(analysis),
-        PAGE: render_comparison(analysis, plots),
-    }
-    files = {name: text.encode("utf-8", "backslashreplace") for name, text in texts.items()}
-    for name, content in (files | {f"{PLOTS}/{plot.name}.pdf": plot.pdf for plot in plots}).items():
-        write_bytes(Path(folder, name), content, overwrite=True)
-    files |= {f"{plot.name}.svg": plot.svg for plot in plots}
-    trouble = _track(folder, analysis, files) if tracking else None
-    return Comparison("\n".join(words.summary(analysis)), pairs, configs, trouble)
+        if freeze_bounds:
+            analyse(store, baseline, measures)  # a command that is refused must freeze nothing
+            freeze_scales(store)
+        compared = manifest.tables_digest(store, Plan.of(store))
+        analysis = analyse(store, baseline, measures)
+        plots, summary = draw_plots(analysis), "\n".join(words.summary(analysis))
+        pairs, configs = tables.pair_rows(analysis), tables.config_rows(analysis)
+        by_instance = tables.instance_tables(analysis)
+        texts = {
+            manifest.PAIRS: tables.as_csv(pairs),
+            manifest.CONFIGS: tables.as_csv(configs),
+            manifest.INSTANCES: tables.as_csv(tables.instance_rows(analysis)),
+            manifest.LATEX: latex.tests_latex(analysis),
+            manifest.INSTANCES_LATEX: latex.instances_latex(analysis.plan.configs, by_instance),
+            manifest.PAGE: render_comparison(analysis, plots, by_instance),
+            manifest.MANIFEST: _manifest(analysis, compared, plots).model_dump_json(indent=1),
+        }
+    _write_plots(Path(folder), plots)
+    for name, text in texts.items():
+        write_text(Path(folder, name), text, overwrite=True)
+    return Comparison(summary, pairs, configs, _bring_in_step(folder, tracking=tracking))
 
 
-def _track(folder: FilePath, analysis: Analysis, files: Mapping[str, bytes]) -> str | None:
-    entry = parent_entry(analysis.plan)
-    entry = replace(
-        entry,
-        metrics=_metrics(analysis),
-        tags={**entry.tags, "mlflow.note.content": _description(analysis)},
-        files=files,
-        status="KILLED" if analysis.not_run else "FINISHED",
-    )
+def _write_plots(folder: Path, plots: Sequence[Plot]) -> None:
+    if earlier := Manifest.load(folder):
+        for path in earlier.plot_files(folder):
+            with contextlib.suppress(OSError):
+                path.unlink()
+    for plot in plots:
+        write_bytes(folder / manifest.PLOTS / f"{plot.name}.pdf", plot.pdf, overwrite=True)
+        write_bytes(folder / manifest.PLOTS / f"{plot.name}.svg", plot.svg, overwrite=True)
+
+
+def _bring_in_step(folder: FilePath, *, tracking: bool) -> str | None:
+    """The tables are written too, as a killed driver or a change of the frozen bounds leaves them behind."""
     try:
         with drive(folder) as store:
-            return Mirror(store, analysis.plan).finish(entry)
+            plan = Plan.of(store)
+            write_tables(store, plan)
+            return Mirror(store, plan).finish() if tracking else None
     except FolderBusyError:
-        return "the campaign's driver is at work, and it alone writes there"
+        busy = "the campaign's driver is at work, and it alone writes there. Compare again when it has ended."
+        return busy if tracking else None
 
 
-def _description(analysis: Analysis) -> str:
-    """Indented, which Markdown shows as it stands."""
-    return "\n".join(f"    {line}" for line in "\n".join(words.summary(analysis)).splitlines())
+def _manifest(analysis: Analysis, compared: str, plots: Sequence[Plot]) -> Manifest:
+    contests = analysis.contests
+    return Manifest(
+        tables=compared,
+        plots=[plot.name for plot in plots],
+        parameters={
+            "baseline": analysis.baseline or "none",
+            "measures": ", ".join(contest.measure.name for contest in contests),
+        },
+        metrics=_metrics(analysis),
+        tags={
+            "conclusion": " ".join(f"{one.measure.title}: {words.conclusion(one)}" for one in contests),
+            "caveats": " ".join(words.caveats(analysis)),
+            "tests": words.METHOD,
+        },
+    )
 
 
-def _metrics(analysis: Analysis) -> dict[str, float]:
+def _metrics(analysis: Analysis) -> dict[str, float | None]:
     metrics = {}
     for contest in analysis.contests:
-        metrics[f"{contest.measure} friedman_p"] = contest.ranking.p_value
+        measure = contest.measure.name
+        metrics[f"{measure} friedman_p"] = contest.ranking.p_value
         for config, rank in contest.mean_ranks.items():
-            metrics[f"{contest.measure} mean {config}"] = contest.scores[config].mean()
-            metrics[f"{contest.measure} mean_rank {config}"] = rank
+            metrics[f"{contest.measure.column} mean {config}"] = contest.scores[config].mean()
+            metrics[f"{measure} mean_rank {config}"] = rank
         for pair in contest.pairs:
-            figures = {"p_holm": pair.p_holm, "shift": pair.test.shift, "effect": pair.test.rank_biserial}
+            figures = {
+                "wilcoxon_p_holm": pair.p_holm,
+                "hodges_lehmann_shift": pair.test.shift,
+                "rank_biserial": pair.test.rank_biserial,
+            }
             for name, value in figures.items():
-                metrics[f"{contest.measure} {name} {pair.config} vs {pair.against}"] = value
-    return metrics
+                metrics[f"{measure} {name} {pair.config} vs {pair.against}"] = value
+    return {name: value if math.isfinite(value) else None for name, value in metrics.items()}

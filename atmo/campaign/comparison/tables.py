@@ -1,18 +1,31 @@
-"""A comparison's tables, for CSV, LaTeX and the page."""
+"""A comparison's tables, as rows for the CSV files and as cells for the page and LaTeX."""
 
 import math
-import re
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from atmo.campaign.comparison.analysis import Analysis, Contest, Pair, Table
-from atmo.campaign.comparison.words import TITLES
+from atmo.campaign.comparison.measures import Measure, best_value
 from atmo.formats.table_files import csv_text
-from atmo.report.markup import figure_text
 
 FORMAT = "atmo-comparison/1"
 Row = dict[str, str | float]
-_TEX = {"\\": r"\textbackslash{}", "^": r"\^{}", "~": r"\~{}", "–": "--", "[": "{[}", "*": "{*}"}
-_TEX |= {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}"}
+_EFFORT = ("iterations", "seconds", "first_feasible_seconds")
+
+
+class Spread(NamedTuple):
+    """A configuration's values on an instance, as text."""
+
+    mean: str  # empty if no run has a value
+    deviation: str  # empty if only one has
+    share: str  # such as 2/3 if some runs have no value, or else empty
+    is_best: bool
+
+
+class InstanceTable(NamedTuple):
+    title: str
+    explanation: str
+    rows: dict[str, list[Spread]]  # by instance, with a cell for each configuration
 
 
 def pair_rows(analysis: Analysis) -> list[Row]:
@@ -33,7 +46,7 @@ def pair_rows(analysis: Analysis) -> list[Row]:
 
     return [
         {
-            "measure": contest.measure,
+            "measure": contest.measure.name,
             "config": pair.config,
             "against": pair.against,
             "verdict": contest.verdict(pair),
@@ -49,31 +62,32 @@ def pair_rows(analysis: Analysis) -> list[Row]:
 
 
 def config_rows(analysis: Analysis) -> list[Row]:
-    figures: dict[str, Table] = {}
-    for contest in analysis.contests:
-        figures |= {contest.measure: contest.scores.mean(), f"{contest.measure}_rank": contest.mean_ranks}
-    for name in ("iterations", "seconds", "first_feasible_seconds", *analysis.measures):
-        figures[name] = analysis.means(name).mean()
+    figures: dict[str, Table] = {
+        name: analysis.overall(name)[0] for name in (*_EFFORT, *analysis.solver_figures)
+    }
     return [
         {"config": config, "runs": len(runs), "failed": int(runs["error"].notna().sum())}
         | {"feasible_share": float(runs["feasible"].mean())}
+        | {
+            name: float(value)
+            for contest in analysis.contests
+            for name, value in (
+                (contest.measure.column, contest.scores[config].mean()),
+                (f"{contest.measure.name}_rank", contest.mean_ranks[config]),
+            )
+        }
         | {name: float(values[config]) for name, values in figures.items()}
         for config, runs in analysis.runs.groupby("config", sort=False)
     ]
 
 
 def instance_rows(analysis: Analysis) -> list[Row]:
-    columns = [contest.measure for contest in analysis.contests]
+    columns = [contest.measure.column for contest in analysis.contests]
     columns += [f"best_{one.name}" for one in analysis.objectives]
-    columns += [
-        "feasible",
-        "violations",
-        "iterations",
-        "seconds",
-        "first_feasible_seconds",
-        *analysis.measures,
-    ]
-    means = {name: analysis.means(name) for name in columns}
+    means = {name: analysis.by_instance(name) for name in columns}
+    means |= {f"{name}_sd": analysis.by_instance(name, "std") for name in columns}
+    for name in ("feasible", "violations", *_EFFORT, *analysis.solver_figures):
+        means[name] = analysis.by_instance(name)
     return [
         {"instance": instance, "config": config}
         | {name: float(means[name].at[instance, config]) for name in means}
@@ -106,57 +120,63 @@ def test_table(contest: Contest) -> tuple[list[str], list[list[str | float]]]:
 
 
 def config_table(analysis: Analysis, contest: Contest) -> tuple[list[str], list[list[str | float]]]:
-    header = ["Configuration", "Runs", "Failed", "Conflict-free, %", "Mean score", "Mean rank", "Iterations"]
+    header = ["Configuration", "Runs", "Failed", "Conflict-free, %", "Mean score", "Mean rank"]
+    runs = analysis.runs[analysis.runs["instance"].isin(contest.scores.index)]
     return header, [
         [
-            *(row["config"], row["runs"], row["failed"], 100 * float(row["feasible_share"])),
-            *(row[contest.measure], row[f"{contest.measure}_rank"], row["iterations"]),
+            *(config, len(own), int(own["error"].notna().sum()), 100 * own["feasible"].mean()),
+            *(contest.scores[config].mean(), contest.mean_ranks[config]),
         ]
-        for row in config_rows(analysis)
+        for config, own in runs.groupby("config", sort=False)
     ]
 
 
-def as_latex(analysis: Analysis) -> str:
-    tables = []
-    for contest in analysis.contests:
-        subject = f"{TITLES[contest.measure]} on {len(contest.scores)} instances"
-        tables.append(_latex_table(f"{subject}. A failed run scores 0.", *config_table(analysis, contest)))
-        if contest.pairs:
-            header, rows = test_table(contest)
-            caption = (
-                f"{subject}: Wilcoxon signed-rank tests, Hodges–Lehmann differences, rank-biserial effects."
+def effort_table(analysis: Analysis) -> tuple[list[str], list[list[str | float]]]:
+    """The means of iterations, times and the solvers' own figures."""
+    means = {name: analysis.overall(name) for name in (*_EFFORT, *analysis.solver_figures)}
+    header = ["Figure", "Instances", *analysis.plan.configs]
+    return header, [[name, instances, *values] for name, (values, instances) in means.items()]
+
+
+def instance_tables(analysis: Analysis) -> list[InstanceTable]:
+    """One for each measure that was tested, and one for each objective's best value."""
+    tested = [contest.measure for contest in analysis.contests if not contest.measure.objective]
+    return [_instance_table(analysis, one) for one in (*tested, *map(best_value, analysis.objectives))]
+
+
+def _instance_table(analysis: Analysis, measure: Measure) -> InstanceTable:
+    objective = measure.objective
+    column = (
+        measure.name if objective else measure.column
+    )  # an objective shows its own values, not scaled ones
+    means, deviations, counts = (analysis.by_instance(column, name) for name in ("mean", "std", "count"))
+    seeds = analysis.by_instance("seed", "count")
+    sign = 1 if measure.higher_is_better or (objective and objective.maximised) else -1
+    rows = {}
+    for instance in (
+        name for name, one in analysis.standings.items() if objective in (None, *one.objectives)
+    ):
+        mean, count, runs = means.loc[instance], counts.loc[instance], seeds.loc[instance]
+        decimals = sum(not mean.abs().max() >= size for size in (10, 100, 1000))
+        # A mean that leaves out a configuration's bad runs is not the best of a row.
+        best = (sign * mean[count == count.max()]).round(decimals).max()
+        rows[instance] = [
+            Spread(
+                _fixed(mean[config], decimals),
+                _fixed(deviations.at[instance, config], decimals),
+                f"{count[config]:.0f}/{runs[config]:.0f}" if count[config] < runs[config] else "",
+                count[config] == count.max() and round(sign * mean[config], decimals) == best,
             )
-            tables.append(_latex_table(caption, header[:-1], [row[:-1] for row in rows]))
-    return "\n".join([f"% {FORMAT}. Needs \\usepackage{{booktabs}}.", *tables])
-
-
-def _latex_table(caption: str, header: Sequence[str], rows: Sequence[Sequence[str | float]]) -> str:
-    def line(cells: Sequence[str | float]) -> str:
-        texts = (
-            _latex(figure_text(cell)) if isinstance(cell, str) else _latex_number(cell) for cell in cells
-        )
-        return "    " + " & ".join(texts) + r" \\"
-
-    columns = "".join("l" if isinstance(cell, str) else "r" for cell in rows[0])
-    return "\n".join(
-        [
-            *(r"\begin{table}", r"  \centering\footnotesize", rf"  \caption{{{_latex(caption)}}}"),
-            *(rf"  \begin{{tabular}}{{{columns}}}", r"    \toprule", line(header), r"    \midrule"),
-            *map(line, rows),
-            *(r"    \bottomrule", r"  \end{tabular}", "\\end{table}\n"),
+            for config in analysis.plan.configs
         ]
+    title = f"{measure.title} by instance" + (f" ({objective.unit})" if objective and objective.unit else "")
+    explanation = "Mean ± standard deviation over the seeds. " + (
+        "Only conflict-free runs count, and brackets give their share where it is not all."
+        if objective
+        else f"A failed run {measure.penalty}."
     )
+    return InstanceTable(title, explanation, rows)
 
 
-def _latex(text: str) -> str:
-    return re.sub(
-        r"[\\^~<>|–[*&%$#_{}]", lambda sign: _TEX.get(sign[0], "\\" + sign[0]), " ".join(text.split())
-    )
-
-
-def _latex_number(value: float) -> str:
-    if not math.isfinite(value):
-        return "--"
-    return (
-        "$" + re.sub(r"e(-?)\+?0*(\d+)", r" \\times 10^{\1\2}", figure_text(value)).replace(",", "{,}") + "$"
-    )
+def _fixed(value: float, decimals: int) -> str:
+    return f"{value:z,.{decimals}f}" if math.isfinite(value) else ""

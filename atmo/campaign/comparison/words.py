@@ -3,10 +3,17 @@
 import math
 from collections.abc import Iterator
 
-from atmo.campaign.comparison.analysis import HEADLINE, WITH_CONFLICTS, Analysis, Contest, Pair
+from atmo.campaign.comparison.analysis import Analysis, Contest, Pair
+from atmo.campaign.comparison.measures import WITH_CONFLICTS, Measure
+from atmo.campaign.scale import FROZEN
 from atmo.errors import counted
 
-TITLES = {HEADLINE: "Hypervolume", WITH_CONFLICTS: "Hypervolume with conflicts as an axis"}
+METHOD = (
+    "Each instance gives one mean over its seeds. The tests are two-sided Wilcoxon signed-rank tests at 5%,"
+    " with Holm's correction. The difference is the Hodges–Lehmann estimate of the first configuration minus"
+    " the second, and its interval is not corrected. The effect size is the rank-biserial correlation, from"
+    " −1 (the first always loses) to 1 (it always wins). Friedman's test is of the mean ranks."
+)
 _NAMED_CAUSES = 3
 
 
@@ -16,12 +23,36 @@ def scope(analysis: Analysis) -> str:
     return f"{counted(len(analysis.runs), 'run')}: {', '.join(counts)}."
 
 
+def conditions(analysis: Analysis) -> list[str]:
+    tested = f"The baseline is {analysis.baseline}." if analysis.baseline else "There is no baseline."
+    lines = [f"Each run had {analysis.design.budget()}. {tested}"]
+    if frozen := sum(standing.frozen_scale is not None for standing in analysis.standings.values()):
+        lines.append(
+            f"{FROZEN} fixes the bounds of {frozen:,} of {counted(len(analysis.standings), 'instance')}."
+        )
+    return lines
+
+
+def meaning(measure: Measure) -> str:
+    unlucky = "A failed run" if measure is WITH_CONFLICTS else "A run that fails or is left with conflicts"
+    direction = "Higher" if measure.higher_is_better else "Lower"
+    return f"{measure.meaning} {direction} is better. {unlucky} {measure.penalty}."
+
+
 def caveats(analysis: Analysis) -> list[str]:
     """What is missing from the comparison, or weighs on it."""
     lines = []
+    unsolved = ~analysis.runs.groupby("instance")["feasible"].any()
+    if unsolved.all():
+        lines.append("No run was conflict-free, so only the hypervolume with conflicts can tell them apart.")
+    elif unsolved.any():
+        lines.append(
+            f"No run was conflict-free on {unsolved.sum():,} of {counted(len(unsolved), 'instance')}."
+        )
     if len(failures := analysis.failures):
         shares = ", ".join(f"{count} of {name}" for name, count in failures["config"].value_counts().items())
-        lines.append(f"{counted(len(failures), 'run')} failed ({shares}). A failed run scores 0.")
+        penalty = analysis.contests[0].measure.penalty
+        lines.append(f"{counted(len(failures), 'run')} failed ({shares}). A failed run {penalty}.")
         causes = failures["error"].value_counts().head(_NAMED_CAUSES)
         lines += [f"{counted(count, 'failure')}: {cause}" for cause, count in causes.items()]
     if analysis.not_run:
@@ -29,7 +60,11 @@ def caveats(analysis: Analysis) -> list[str]:
             f"The campaign lacks {counted(analysis.not_run, 'run')}. Only seeds that every configuration has"
             f" run on an instance are compared, which leaves out {counted(analysis.unmatched, 'ended run')}."
         )
-    return lines
+    if beyond := int(analysis.runs["beyond reference"].sum()):
+        lines.append(
+            f"Points of {counted(beyond, 'run')} lie too far beyond the frozen bounds to earn anything."
+        )
+    return lines + analysis.mixed_versions
 
 
 def conclusion(contest: Contest) -> str:
@@ -64,7 +99,7 @@ def findings(contest: Contest) -> Iterator[str]:
         yield (
             f"{pair.config} against {pair.against}: {contest.verdict(pair)}. Won {test.wins},"
             f" tied {test.ties}, lost {test.losses}; typical difference {test.shift:+.3f}{interval};"
-            f" p = {pair.p_holm:.2g}."
+            f" Wilcoxon's test with Holm's correction: p = {pair.p_holm:.2g}."
         )
 
 
@@ -82,9 +117,10 @@ def feasibility(analysis: Analysis) -> str:
 
 
 def summary(analysis: Analysis) -> list[str]:
-    lines = [scope(analysis), *caveats(analysis), feasibility(analysis)]
+    lines = [scope(analysis), *conditions(analysis), *caveats(analysis), feasibility(analysis)]
     for contest in analysis.contests:
-        lines += ["", f"{TITLES[contest.measure]}. {conclusion(contest)}"]
+        direction = "" if contest.measure.higher_is_better else " (lower is better)"
+        lines += ["", f"{contest.measure.title}{direction}. {conclusion(contest)}"]
         if contest.pairs:
             lines += [f"  {line}" for line in (*findings(contest), ranking(contest))]
     return lines

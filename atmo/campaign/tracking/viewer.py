@@ -3,6 +3,7 @@
 import contextlib
 import os
 import socket
+import sqlite3
 import subprocess
 import sys
 import tempfile
@@ -14,7 +15,15 @@ from typing import IO
 
 import psutil
 
-from atmo.campaign.tracking import ARTIFACTS, DATABASE, SILENCE, local_uri
+from atmo.campaign.tracking.connection import SILENCE
+from atmo.campaign.tracking.database import (
+    ARTIFACTS,
+    DATABASE,
+    follow_move,
+    is_damaged,
+    latest_experiment,
+    local_uri,
+)
 from atmo.errors import InputError
 from atmo.runtime.executor import WorkerError
 from atmo.runtime.interrupts import held_signals
@@ -29,10 +38,17 @@ class Server:
     port: int
     process: subprocess.Popen[bytes]
     log: IO[bytes]
+    experiment: int | None
 
     @property
     def url(self) -> str:
         return f"http://{_HOST}:{self.port}"
+
+    @property
+    def runs_url(self) -> str:
+        """The table of runs. Without the workflow type, MLflow offers its pages for language models."""
+        page = "" if self.experiment is None else f"/{self.experiment}/runs"
+        return f"{self.url}/#/experiments{page}?workflowType=machine_learning"
 
     def wait(self) -> None:
         """Raises `WorkerError` when the server ends, which it should not."""
@@ -48,11 +64,7 @@ class Server:
 
 @contextlib.contextmanager
 def serving(folder: Path, port: int | None = None) -> Iterator[Server]:
-    if not (folder / DATABASE).is_file():
-        raise InputError(
-            f"{folder}: holds no {DATABASE}. Results go there unless --no-mlflow or MLFLOW_TRACKING_URI is"
-            " given; the command that made them sends them there when it is run again without."
-        )
+    experiment = _prepared(folder)
     port = _free_port(port)
     command = [sys.executable, "-P", "-m", "mlflow", "server", "--backend-store-uri", local_uri(folder)]
     command += ["--artifacts-destination", os.path.abspath(folder / ARTIFACTS)]
@@ -63,7 +75,7 @@ def serving(folder: Path, port: int | None = None) -> Iterator[Server]:
             command, cwd=scratch, env=variables | SILENCE | _ONLY_TRACKING, stdout=log, stderr=log
         )
         try:
-            server = Server(port, process, log)
+            server = Server(port, process, log, experiment)
             while not server.answers():
                 if process.poll() is not None:
                     server.wait()
@@ -72,6 +84,23 @@ def serving(folder: Path, port: int | None = None) -> Iterator[Server]:
         finally:
             with held_signals():
                 _end(process)
+
+
+def _prepared(folder: Path) -> int | None:
+    """Returns the experiment to show."""
+    if not os.path.isfile(folder / DATABASE):
+        raise InputError(
+            f"{folder}: holds no {DATABASE}. Results go there unless --no-mlflow or MLFLOW_TRACKING_URI is"
+            " given; the command that made them sends them there when it is run again without."
+        )
+    try:
+        if is_damaged(folder):
+            raise InputError(f"{folder / DATABASE}: is damaged. The command that made it rebuilds it.")
+        with contextlib.suppress(sqlite3.OperationalError):  # a folder that is read-only still shows its runs
+            follow_move(folder)
+        return latest_experiment(folder)
+    except sqlite3.Error as error:
+        raise InputError(f"{folder / DATABASE}: cannot be read: {error}.") from None
 
 
 def _free_port(wanted: int | None) -> int:
