@@ -2,5 +2,6 @@
 
 Start with `jit`, which has the decorators. `records` gives arrays named fields, and `random`, `heap` and
 `min_cost_flow` are small libraries that kernels can call. The rest keeps start-up short: `compiler` and
-`by_pointer` make machine code quickly, and `cache` keeps it under the names that `fingerprint` gives it.
+`by_pointer` make machine code quickly, `ahead` does so on all cores, and `cache` keeps the code under the
+names that `fingerprint` gives it.
 """

@@ -26,23 +26,19 @@ from numba.core.registry import CPUDispatcher, cpu_target
 from numba.core.sigutils import normalize_signature
 
 from atmo.kernels import by_pointer, compiler
-from atmo.kernels.compiler import Kernel
-from atmo.kernels.fingerprint import fingerprint
+from atmo.kernels.fingerprint import description, fingerprint
+from atmo.kernels.jit import Kernel
+from atmo.runtime.activity import Activity
 from atmo.runtime.cache import cache_folder
 from atmo.runtime.timeout import outside_timeout
 
 
-class EntryKernel(CPUDispatcher):  # type: ignore[misc]
-    """A kernel that Python can call. Its machine code comes from the cache, or goes there."""
+class MachineCode(CPUDispatcher):  # type: ignore[misc]
+    """Calls an entry kernel's code for the types of the arguments, which it loads or compiles first."""
 
     def __init__(self, kernel: Kernel) -> None:
-        self.kernel = kernel
-        super().__init__(kernel.py_func, targetoptions=kernel.targetoptions)
-
-    @property
-    def _numba_type_(self) -> Any:
-        """To other kernels this is a kernel like any other."""
-        return self.kernel._numba_type_
+        self._kernel = kernel
+        super().__init__(kernel.py_func, targetoptions={"nopython": True})
 
     def compile(self, signature: Any) -> Any:
         """Numba calls this when Python passes arguments of new types."""
@@ -50,12 +46,30 @@ class EntryKernel(CPUDispatcher):  # type: ignore[misc]
         with outside_timeout(), global_compiler_lock:
             if argument_types not in self.overloads:
                 path = self.cache_file(argument_types)
-                self.add_overload(self._load(path) or self._build(argument_types, path))
+                if not (compiled := self._load(path)):
+                    with Activity(f"Compiling {self.__name__} for this machine"), _locked(path, wait=True):
+                        compiled = self._load(path) or self._build(argument_types, path)
+                self.add_overload(compiled)
             return self.overloads[argument_types].entry_point
 
+    def store(self, argument_types: tuple[Any, ...], *, wait: bool) -> None:
+        """Put the code in the cache. If another process is doing so, either wait for it or do nothing."""
+        path = self.cache_file(argument_types)
+        with global_compiler_lock, contextlib.suppress(BlockingIOError), _locked(path, wait=wait):
+            if not path.exists():
+                self._build(argument_types, path)
+
+    def types_of(self, arguments: tuple[Any, ...], named: dict[str, Any]) -> tuple[Any, ...]:
+        named_types = {name: self.typeof_pyval(value) for name, value in named.items()}
+        return tuple(self.fold_argument_types(tuple(map(self.typeof_pyval, arguments)), named_types)[1])
+
     def cache_file(self, argument_types: tuple[Any, ...]) -> Path:
-        key = fingerprint(self.kernel, argument_types, _toolchain())
+        key = fingerprint(self._kernel, argument_types, _toolchain())
         return cache_folder() / "kernels" / f"{self.__name__}_{key}.bin"
+
+    def size(self) -> int:
+        """A measure of the code with all its callees, which grows with the time to compile it."""
+        return len(description(self._kernel))
 
     def _load(self, path: Path) -> Any:
         try:
@@ -67,13 +81,10 @@ class EntryKernel(CPUDispatcher):  # type: ignore[misc]
         return CompileResult._rebuild(self.targetctx, *parts)
 
     def _build(self, argument_types: tuple[Any, ...], path: Path) -> Any:
-        with _locked(path.with_suffix(".lock")):
-            if compiled := self._load(path):  # by the process that held the lock
-                return compiled
-            compiled = compiler.link(self.kernel, argument_types, path.stem)
-            if not compiled.library.has_dynamic_globals:  # which are addresses in this process
-                _save(path, serialize.dumps((_outside_symbols(compiled), compiled._reduce())))
-            return compiled
+        compiled = compiler.link(self._kernel.translator, argument_types, path.stem)
+        if not compiled.library.has_dynamic_globals:  # which are addresses in this process
+            _save(path, serialize.dumps((_outside_symbols(compiled), compiled._reduce())))
+        return compiled
 
 
 @functools.cache
@@ -107,10 +118,18 @@ def _save(path: Path, content: bytes) -> None:
 
 
 @contextlib.contextmanager
-def _locked(path: Path) -> Iterator[None]:
-    """The system frees the lock when its process dies. Without locks, each process compiles."""
+def _locked(path: Path, *, wait: bool) -> Iterator[None]:
+    """Hold a cache file's lock, which the system frees if the process dies.
+
+    Raises `BlockingIOError` if it is taken and `wait` is false. Without locks, each process compiles.
+    """
     with contextlib.ExitStack() as stack:
-        with contextlib.suppress(OSError):
+        try:
             path.parent.mkdir(parents=True, exist_ok=True)
-            fcntl.lockf(stack.enter_context(path.open("w")), fcntl.LOCK_EX)
+            lock = stack.enter_context(path.with_suffix(".lock").open("w"))
+            fcntl.lockf(lock, fcntl.LOCK_EX if wait else fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise
+        except OSError:
+            pass
         yield

@@ -17,13 +17,20 @@ from numba.core.registry import CPUDispatcher
 
 from atmo.kernels.by_pointer import by_pointer
 
+_OPTIONS: dict[str, object] = {
+    "nopython": True,
+    "no_cpython_wrapper": True,
+    "no_cfunc_wrapper": True,
+    "error_model": "numpy",
+    "_nrt": False,  # kernels allocate nothing, so calls need not count references to each array
+}
 
-class Kernel(CPUDispatcher):  # type: ignore[misc]
-    """A function that other kernels can call. It has no machine code of its own."""
+
+class Translator(CPUDispatcher):  # type: ignore[misc]
+    """What Numba sees of a kernel. It holds a translation for each signature, and no machine code."""
 
     def __init__(self, function: Any, options: dict[str, object]) -> None:
-        wrappers = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-        super().__init__(function, targetoptions=options | wrappers, pipeline_class=_Translation)
+        super().__init__(function, targetoptions=_OPTIONS | options, pipeline_class=_Translation)
 
     def get_call_template(self, args: Any, kws: Any) -> Any:
         """Numba would translate the kernel once more for each constant that a caller passes."""
@@ -54,7 +61,7 @@ class _Part(JITCodeLibrary):  # type: ignore[misc]
         self._finalized = True
 
 
-def link(kernel: Kernel, argument_types: tuple[Any, ...], key: str) -> Any:
+def link(kernel: Translator, argument_types: tuple[Any, ...], key: str) -> Any:
     """Machine code for the kernel and its callees, as Numba's `CompileResult`, which Python can call.
 
     The code's symbols end in `key`. Numba's own names are unique only within the process that compiles.
@@ -71,7 +78,7 @@ def link(kernel: Kernel, argument_types: tuple[Any, ...], key: str) -> Any:
     program = _Part(context.codegen(), translated.library.name)
     program.enable_object_caching()
     with context.push_code_library(program):
-        context.create_cpython_wrapper(program, outer, environment, translated.call_helper)
+        context.create_cpython_wrapper(program, outer, environment, translated.call_helper, release_gil=True)
     module = program._final_module
     module.get_function(outer.mangled_name).name = inner.mangled_name
     _link_callees(module, translated.library)

@@ -13,7 +13,8 @@ from typing import Any
 
 import numpy as np
 from numba.core import types
-from numba.core.dispatcher import Dispatcher
+
+from atmo.kernels.jit import Kernel
 
 # A name is enough for what these hold, as the cache is keyed by their versions too.
 _LIBRARIES = {"numba", "llvmlite", "numpy", *sys.stdlib_module_names}
@@ -21,7 +22,11 @@ _LIBRARIES = {"numba", "llvmlite", "numpy", *sys.stdlib_module_names}
 
 def fingerprint(*values: object) -> str:
     """Hash kernels, functions, classes, constants and Numba types, with all that they refer to."""
-    return hashlib.sha256(repr(_Reader().describe(values)).encode()).hexdigest()[:24]
+    return hashlib.sha256(description(values).encode()).hexdigest()[:24]
+
+
+def description(value: object) -> str:
+    return repr(_Reader().describe(value))
 
 
 class _Reader:
@@ -31,8 +36,8 @@ class _Reader:
         self._seen: dict[object, int] = {}
 
     def describe(self, value: Any) -> object:
-        if isinstance(value, Dispatcher):
-            return [self.describe(value.py_func), self.describe(value.targetoptions)]
+        if isinstance(value, Kernel):
+            return [self.describe(value.py_func), self.describe(value.options)]
         if isinstance(value, FunctionType | type):
             return self._definition(value)
         if isinstance(value, types.BaseTuple):

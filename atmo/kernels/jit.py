@@ -1,63 +1,81 @@
-"""Compile inner loops with Numba, and cache them safely."""
+"""The decorators that make a function a kernel. Numba is imported only when a process first calls one."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from typing import Any, TypeVar, cast
+import functools
+import os
+from collections.abc import Callable
+from contextvars import ContextVar
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
-import numba
 import numpy as np
-from numba.core import event
 
-from atmo.kernels.cache import EntryKernel
-from atmo.kernels.compiler import Kernel
+from atmo.runtime.interrupts import held_signals
+from atmo.runtime.timeout import outside_timeout
+
+if TYPE_CHECKING:
+    from atmo.kernels.cache import MachineCode
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# For arguments: Numba would compile the callee once more for each constant or narrower integer.
+# For arguments: Numba would compile the callee once more for a narrower integer.
 as_int64 = cast(Callable[[int], int], np.int64)
 
+# While it is set, this function takes the calls of entry kernels. See `ahead`.
+interceptor: ContextVar[Callable[..., Any] | None] = ContextVar("interceptor", default=None)
 
-def _compile(function: Function, **options: object) -> Function:
-    if numba.config.DISABLE_JIT:
-        return function
-    # Kernels allocate nothing. Without Numba's runtime, calls skip counting references to each array.
-    options |= {"nopython": True, "error_model": "numpy", "_nrt": False}
-    return cast(Function, Kernel(function, options))
+
+class Kernel:
+    """A function that other kernels can call, with Numba's options for it."""
+
+    def __init__(self, function: Callable[..., Any], options: dict[str, object]) -> None:
+        self.py_func, self.options = function, options
+
+    @functools.cached_property
+    def translator(self) -> Any:
+        from atmo.kernels.compiler import Translator
+
+        return Translator(self.py_func, self.options)
+
+    @property
+    def _numba_type_(self) -> Any:
+        return self.translator._numba_type_
+
+
+class EntryKernel(Kernel):
+    """A kernel that Python can call too."""
+
+    @functools.cached_property
+    def machine_code(self) -> "MachineCode":
+        with held_signals(), outside_timeout():  # an import that is cut short can end in any error
+            from atmo.kernels.cache import MachineCode
+
+        return MachineCode(self)
+
+    def __call__(self, *arguments: Any, **named: Any) -> Any:
+        if intercept := interceptor.get():
+            return intercept(self, *arguments, **named)
+        return self.machine_code(*arguments, **named)
+
+
+def _declare(kind: type[Kernel], function: Function, **options: object) -> Function:
+    is_plain_python = os.environ.get("NUMBA_DISABLE_JIT", "0") not in ("", "0")
+    return function if is_plain_python else cast(Function, kind(function, options))
 
 
 def entry_kernel(function: Function) -> Function:
     """Compile a kernel that Python calls, and keep the machine code between runs."""
-    inner = _compile(function)
-    return cast(Function, EntryKernel(inner)) if isinstance(inner, Kernel) else inner
+    return _declare(EntryKernel, function)
 
 
 def kernel(function: Function) -> Function:
     """Compile a kernel that only other kernels call."""
-    return _compile(function)
+    return _declare(Kernel, function)
 
 
 def inline_kernel(function: Function) -> Function:
     """Compile a small kernel into each of its callers."""
-    return _compile(function, forceinline=True)
+    return _declare(Kernel, function, forceinline=True)
 
 
 def row_kernel(function: Function) -> Function:
     """As `inline_kernel`, for loops over rows of finite floats: without NaN, `min` is one instruction."""
-    return _compile(function, forceinline=True, fastmath={"nnan", "nsz"})
-
-
-@contextmanager
-def on_first_compile(notify: Callable[[], None]) -> Iterator[None]:
-    """Call `notify` if a kernel in this block is not in the cache, just before the first is compiled."""
-    waiting = [notify]
-
-    class Listener(event.Listener):  # type: ignore[misc]
-        def on_start(self, _: object) -> None:
-            if waiting:
-                waiting.pop()()
-
-        def on_end(self, _: object) -> None:
-            """Only the start is news."""
-
-    with event.install_listener("numba:compile", Listener()):
-        yield
+    return _declare(Kernel, function, forceinline=True, fastmath={"nnan", "nsz"})

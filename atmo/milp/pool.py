@@ -51,17 +51,13 @@ class SolverPool(ABC, Generic[Job, Outcome]):
     def unanswered(self, status: Status, error: str = "") -> Outcome:
         """The outcome of a job that no actor finished."""
 
-    def prepare(self) -> None:
-        """Work for this process while the actors start."""
-
     @property
     def workers(self) -> int:
         return len(self._seats)
 
     def wait_ready(self) -> None:
-        """Wait for the imports and the kernels. Raises `InputError` if the solver cannot be used."""
+        """Wait for the actors' imports. Raises `InputError` if the solver cannot be used."""
         calls = [seat.actor.call("fault") for seat in self._seats]
-        self.prepare()
         for call in calls:
             fault = None
             with suppress(WorkerError):  # an actor that died is replaced when its first job fails

@@ -9,6 +9,7 @@ from atmo.dispatching.arrays import solution_of
 from atmo.dispatching.genetic.algorithms import GeneticParameters
 from atmo.dispatching.genetic.breeding import Breeder, Individual, Recipe, make_all, schedule_of_individual
 from atmo.dispatching.run import DispatchRun
+from atmo.kernels.ahead import compile_ahead
 
 _INDIVIDUALS_A_TASK = 16  # so that a good individual is reported before the whole population is there
 
@@ -60,7 +61,8 @@ class _ParallelBreeder:
         self._breeder = run.executor.share(Breeder(run.arrays, run.objective, most_placings))
         self._made = 0
         trial = self._breeder, [Recipe((run.seed,))], None
-        make_all(*trial)  # compiles once, where each worker would otherwise
+        with compile_ahead():
+            make_all(*trial)
         run.executor.warm_up(make_all, *trial)
 
     def make(self, parents: Sequence[tuple[Individual, Individual] | None]) -> list[Individual]:

@@ -11,6 +11,7 @@ from atmo.dispatching.lns.tasks import AnnealingTask, run_tasks
 from atmo.dispatching.milp.jobs import MilpJob
 from atmo.dispatching.milp.pool import MilpPool
 from atmo.dispatching.run import DispatchRun
+from atmo.kernels.ahead import compile_ahead
 from atmo.kernels.records import Array
 from atmo.milp.limits import Status
 from atmo.runtime.budget import Clock
@@ -26,7 +27,8 @@ def search(run: DispatchRun) -> None:
     parameters = cast(DefaultParameters, run.parameters)
     annealer = Annealer(run.arrays, run.objective, parameters.regard, parameters.friction)
     shared, warm_up = run.executor.share(annealer), [AnnealingTask(None, (0,), 0.0, 0, 0.0)]
-    run_tasks(shared, warm_up)  # compiles once, where each worker would otherwise
+    with compile_ahead():
+        run_tasks(shared, warm_up)
     run.executor.warm_up(run_tasks, shared, warm_up)
     run.bound, clock = annealer.bound, run.start_clock()
     # Iterations alone fix the work, so that the number of workers has no say in the result.

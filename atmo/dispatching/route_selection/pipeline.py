@@ -19,6 +19,7 @@ from atmo.dispatching.route_selection.links import LinkedProblem
 from atmo.dispatching.route_selection.routes import Listing, Route, TrainGraph, list_routes
 from atmo.dispatching.route_selection.scheduling import Choice, RouteScheduler
 from atmo.dispatching.run import DispatchRun
+from atmo.kernels.ahead import compile_ahead
 
 MOST_VERTICES = 3000  # the construction graph is dense
 
@@ -26,7 +27,8 @@ MOST_VERTICES = 3000  # the construction graph is dense
 def on_selected_routes(run: DispatchRun) -> None:
     """Solve on the routes of the colony's best cliques. One iteration is one of the colony."""
     parameters = cast(SelectionParameters, run.parameters)
-    compile_colony()
+    with compile_ahead():
+        compile_colony()
     run.executor.warm_up(compile_colony)
     with _scheduler(run) as scheduler:
         clock = run.start_clock().portion(parameters.colony_share)

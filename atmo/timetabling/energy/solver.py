@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import moocore
 
-from atmo.kernels.jit import on_first_compile
+from atmo.kernels.ahead import compile_ahead
 from atmo.runtime.executor import InProcessExecutor
 from atmo.timetabling.compiled.compilation import to_schedule
 from atmo.timetabling.compiled.evaluation import evaluate
@@ -39,7 +39,7 @@ class _EnergySearch:
         self._candidate = functools.lru_cache(8 * run.front_size)(self._evaluated)
         measure = next((name for name in run.objectives if name in SUMS), "ttt")
         # Compile here first, so that the workers find every kernel in the cache.
-        with on_first_compile(lambda: run.report("compiling")):
+        with compile_ahead(lambda: run.report("compiling")):
             self._start = Candidate(self._schedule, evaluate(run.problem, self._schedule), {}, "start")
             self._timing = build_timing(run.instance, run.problem, self._schedule, measure, run.parameters)
             context = EnergyContext(self._timing, run.parameters)

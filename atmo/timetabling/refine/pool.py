@@ -22,7 +22,9 @@ class MilpPool(SolverPool[Job, Outcome]):
     def unanswered(self, status: Status, error: str = "") -> Outcome:
         return Outcome(status, error=error)
 
-    def prepare(self) -> None:
-        evaluate(self.problem, self.problem.lone_schedule)
-        keeps_hard_rules(self.problem, self.problem.lone_schedule)
-        close_pairs(self.problem, self.problem.lone_schedule, 0)
+
+def load_kernels(problem: Problem) -> None:
+    """Call the kernels that the stage uses in the driver, so that none is compiled on its clock."""
+    evaluate(problem, problem.lone_schedule)
+    keeps_hard_rules(problem, problem.lone_schedule)
+    close_pairs(problem, problem.lone_schedule, 0)

@@ -2,7 +2,7 @@
 
 from contextlib import ExitStack, closing
 
-from atmo.kernels.jit import on_first_compile
+from atmo.kernels.ahead import compile_ahead
 from atmo.runtime.budget import Clock
 from atmo.runtime.executor import InProcessExecutor
 from atmo.timetabling.compiled.context import SearchContext
@@ -10,7 +10,7 @@ from atmo.timetabling.pareto.archive import Candidate
 from atmo.timetabling.pareto.warm_start import starting_candidate
 from atmo.timetabling.refine.bound import prove_bound
 from atmo.timetabling.refine.diagnosis import explain
-from atmo.timetabling.refine.pool import MilpPool
+from atmo.timetabling.refine.pool import MilpPool, load_kernels
 from atmo.timetabling.refine.stage import refine_front
 from atmo.timetabling.run import SolverRun
 from atmo.timetabling.search.multi_colony import MultiColonySearch, warm_up
@@ -38,18 +38,20 @@ def search(run: SolverRun) -> None:
 def _start_up(run: SolverRun, actors: ExitStack) -> tuple[MultiColonySearch, MilpPool | None]:
     """Compile here first, so that the workers find every kernel in the cache."""
     context, pool = SearchContext(run.problem, run.objectives), None
-    with on_first_compile(lambda: run.report("compiling")):
+    with compile_ahead(lambda: run.report("compiling")):
         if run.start:
             run.reference, notes = starting_candidate(run.instance, run.problem, run.start)
             run.archive.add([run.reference])
             run.notes += notes
         warm_up(InProcessExecutor().share(context), run.parameters)
-        run.report("starting")
-        colonies = actors.enter_context(closing(MultiColonySearch(run, context)))
         if run.parameters.milp:
-            pool = actors.enter_context(closing(MilpPool(run.executor, run.problem, run.parameters)))
-            pool.wait_ready()
-        colonies.wait_ready()
+            load_kernels(run.problem)
+    run.report("starting")
+    colonies = actors.enter_context(closing(MultiColonySearch(run, context)))
+    if run.parameters.milp:
+        pool = actors.enter_context(closing(MilpPool(run.executor, run.problem, run.parameters)))
+        pool.wait_ready()
+    colonies.wait_ready()
     return colonies, pool
 
 
