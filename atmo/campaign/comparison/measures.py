@@ -62,7 +62,7 @@ _EPSILON = Measure(
     "Additive epsilon",
     "How much a run's conflict-free front must improve in every objective to cover the best front of all"
     " runs on its instance, as a share of each objective's range.",
-    f"counts as a point at {REFERENCE} times the range",
+    f"counts as one point, at {REFERENCE} in every scaled objective",
 )
 _IGD_PLUS = Measure(
     "igd_plus",
@@ -99,9 +99,9 @@ def measures_named(names: Sequence[str], objectives: Sequence[Objective]) -> lis
 def best_value(objective: Objective) -> Measure:
     return Measure(
         f"best_{objective.name}",
-        f"Best {objective.name}",
-        f"A run's best conflict-free {objective.name}. So that large instances do not outweigh small ones, it"
-        " is tested on a scale from the best (0) to the worst (1) on the fronts of its instance.",
+        f"Gap to the best {objective.name}",
+        f"How far a run's best conflict-free {objective.name} is from the best of all runs on its instance."
+        " It is a share of the objective's range there, so that large instances do not outweigh small ones.",
         f"scores {REFERENCE}",
         value=partial(_scaled_best, objective),
         objective=objective,

@@ -169,7 +169,8 @@ def _instance_table(analysis: Analysis, measure: Measure) -> InstanceTable:
             )
             for config in analysis.plan.configs
         ]
-    title = f"{measure.title} by instance" + (f" ({objective.unit})" if objective and objective.unit else "")
+    subject = f"Best {objective.name}" if objective else measure.title
+    title = f"{subject} by instance" + (f" ({objective.unit})" if objective and objective.unit else "")
     explanation = "Mean ± standard deviation over the seeds. " + (
         "Only conflict-free runs count, and brackets give their share where it is not all."
         if objective

@@ -9,7 +9,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from atmo.campaign.tracking.database import ARTIFACTS, artifacts_uri, local_uri, prepare_database
+from atmo.campaign.tracking.database import ARTIFACTS, artifacts_uri, local_uri, prepare_database, reconnect
 
 SILENCE = {
     "MLFLOW_DISABLE_TELEMETRY": "true",
@@ -67,8 +67,8 @@ class Connection:
         if not uri:
             prepare_database(folder)
         self.client: Any = MlflowClient(uri or local_uri(folder))
-        if not uri:  # MLflow keeps its connections by path, and the file there may have been replaced
-            self.client._tracking_client.store.engine.dispose()
+        if not uri:
+            reconnect(self.client._tracking_client.store.engine)
         name = os.environ.get("MLFLOW_EXPERIMENT_NAME") or name
         found = self.client.get_experiment_by_name(name)
         if found and found.lifecycle_stage != "active":

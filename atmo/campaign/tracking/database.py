@@ -8,6 +8,7 @@ import tempfile
 import time
 from importlib import metadata
 from pathlib import Path
+from typing import Any
 from urllib.parse import quote
 
 from atmo.formats.files import write_bytes
@@ -37,6 +38,20 @@ def prepare_database(folder: Path) -> None:
     if not path.exists():
         write_bytes(path, _empty_database())
     follow_move(folder)
+
+
+def reconnect(engine: Any) -> None:
+    """MLflow keeps its connections by path, and the file there may have been replaced since."""
+    from sqlalchemy import event
+
+    engine.dispose()
+    if not event.contains(engine, "connect", _without_flushing):
+        event.listen(engine, "connect", _without_flushing)
+
+
+def _without_flushing(connection: sqlite3.Connection, _: object) -> None:
+    """MLflow commits seven times a run. A crash of atmo still loses nothing, though a power cut may."""
+    connection.execute("PRAGMA synchronous = OFF")
 
 
 def is_damaged(folder: Path) -> bool:

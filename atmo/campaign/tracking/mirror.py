@@ -20,10 +20,12 @@ from atmo.campaign.tracking.front_picture import front_picture
 from atmo.campaign.tracking.tracker import PARENT, Tracker
 
 _COMPARISON = "comparison"  # the key of its entry
-# New runs change the scores of the others on their instance. So an instance waits for them, up to this long.
-_LONGEST_LAG = 300.0  # seconds
-_PERCENTAGES = range(0, 101, 2)
-_STEP_BITS = 5  # so that a curve keeps each of its first 32 iterations, and then 16 for each doubling
+# An instance is sent when its last run ends, and meanwhile after a lag. New runs can change the scores of the
+# others, which must then be replaced. Where that has happened, the lag is the long one.
+_SHORT_LAG, _LONG_LAG = 30.0, 300.0  # seconds
+_LAG_FACTOR = 10  # a lag is also at least so many times as long as the last sending took
+_PERCENTAGES = range(0, 101, 4)
+_STEP_BITS = 4  # so that a curve keeps each of its first 16 iterations, and then 8 for each doubling
 
 
 class Mirror(BackgroundMirror):
@@ -32,22 +34,24 @@ class Mirror(BackgroundMirror):
     def __init__(self, store: Store, plan: Plan, waiting: Mapping[str, int] = {}) -> None:
         self._folder, self._plan, self._waiting = store.folder, plan, Counter(waiting)
         self._due: dict[str, float] = {}  # when to send each instance that has news
+        self._lags = dict.fromkeys(plan.keys, _SHORT_LAG)
         self._lock = threading.Lock()
         super().__init__(store.folder, store.fact("identity"), plan.name)
 
     def ended(self, instance: str) -> None:
         with self._lock:
             self._waiting[instance] -= 1
-            lag = _LONGEST_LAG if self._waiting[instance] > 0 else 0
-            self._due[instance] = min(self._due.get(instance, math.inf), time.monotonic() + lag)
+            self._schedule(instance)
+
+    def _schedule(self, instance: str) -> None:
+        lag = self._lags[instance] if self._waiting[instance] > 0 else 0
+        self._due[instance] = min(self._due.get(instance, math.inf), time.monotonic() + lag)
 
     def _catch_up(self, tracker: Tracker, *, first: bool, last: bool) -> None:
         with self._lock:
+            for instance in self._plan.keys if first else ():
+                self._schedule(instance)
             now = math.inf if last else time.monotonic()
-            if first:
-                self._due |= {
-                    name: now + _LONGEST_LAG * (self._waiting[name] > 0) for name in self._plan.keys
-                }
             due = [name for name, moment in self._due.items() if moment <= now]
         if not (due or first or last):
             return
@@ -72,9 +76,12 @@ class Mirror(BackgroundMirror):
         for instance in instances:
             with self._lock:
                 del self._due[instance]
+            began, replaced = time.monotonic(), tracker.replaced
             for scored in Standing(store, self._plan.keys[instance], frozen):
                 self._check_wanted()
                 tracker.send(_child(scored))
+            lag = _LONG_LAG if tracker.replaced > replaced else _SHORT_LAG
+            self._lags[instance] = max(lag, _LAG_FACTOR * (time.monotonic() - began))
 
     def _parent(self, ended: Counter[str]) -> Entry:
         plan = self._plan

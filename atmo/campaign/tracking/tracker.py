@@ -49,6 +49,7 @@ class Tracker:
 
     def __init__(self, folder: Path, identity: str, name: str) -> None:
         self.sent = 0  # entries that it has changed in MLflow
+        self.replaced = 0
         self.file_fault: str | None = None  # once an upload has failed, no more are tried
         self._identity = identity
         self._runs: dict[str, _Run] = {}
@@ -134,6 +135,7 @@ class Tracker:
             inherited[_NOTE_TAG] = note
         new = self._runs[entry.key] = self._create(entry, inherited)
         self._delete(old, f"run {new.id} replaces it")
+        self.replaced += 1
         return new
 
     def _delete(self, run: _Run, reason: str) -> None:

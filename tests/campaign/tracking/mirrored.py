@@ -62,7 +62,7 @@ class Mirrored:
             assert single == figures.loc[at].dropna().to_dict()
             assert self.history(run, "hypervolume") == [(0, row.hypervolume)]
             steps, values = zip(*self.history(run, "hypervolume_over_time"), strict=True)
-            assert (steps, values[-1]) == (tuple(range(0, 101, 2)), row.hypervolume)
+            assert (steps, values[-1]) == (tuple(range(0, 101, 4)), row.hypervolume)
             if files and row.status == "done":
                 sent = pd.read_csv(io.StringIO(self.file(run, "front.csv")))
                 assert sent.to_numpy() == pytest.approx(

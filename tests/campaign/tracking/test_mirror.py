@@ -142,20 +142,20 @@ def test_mlflow_equals_the_tables_after_every_change(tmp_path, monkeypatch):
 
 
 def test_a_run_shows_its_front_and_its_curves(tmp_path, monkeypatch):
-    curves = {f"entropy {name}": tuple((at, 1 / at) for at in range(1, 1001)) for name in "abcdefghij"}
+    curves = {f"entropy {name}": tuple((at, 1 / at) for at in range(1, 1001)) for name in "abcdefghijklmnop"}
     solve = Toy.solve
     monkeypatch.setattr(Toy, "solve", lambda *given: replace(solve(*given), curves=curves))
     assert run(tmp_path, tmp_path / "out") is None
     seen = Mirrored(tmp_path / "out")
     (child,) = seen.children.values()
     history = seen.history(child, "entropy j_by_iteration")
-    assert history[:33] == [*curves["entropy j"][:32], (34, 1 / 34)]
-    assert (len(history), history[-1]) == (111, (992, 1 / 992))
+    assert history[:17] == [*curves["entropy j"][:16], (18, 1 / 18)]
+    assert (len(history), history[-1]) == (63, (960, 1 / 960))
     table = pd.read_parquet(tmp_path / "out" / "curves.parquet")
     assert list(table[table.curve == "entropy j"][["iteration", "value"]].itertuples(index=False)) == list(
         curves["entropy j"]
     )
-    assert seen.history(child, "best_gain_over_time")[0][0] == 26  # the toy's first point comes at a quarter
+    assert seen.history(child, "best_gain_over_time")[0][0] == 28  # the toy's first point comes at a quarter
     assert len(ElementTree.fromstring(seen.file(child, "front.svg")).findall(".//{*}circle")) == 3
 
 
