@@ -11,9 +11,11 @@ from atmo.milp.limits import Limits, Status
 from atmo.milp.waiting import PULSE_SECONDS, pulse
 from atmo.runtime.budget import Clock
 from atmo.runtime.executor import Actor, Executor, Handle, WorkerError, WorkerLostError
+from atmo.runtime.timeout import outside_timeout
 
 _RETURN_SECONDS = 0.1  # for an answer to come back
 _SHORTEST_JOB = 0.02
+_MOST_ACTORS = 32  # one process makes and merges all their jobs, and waits for each actor's imports
 _RESTARTS = 3  # of a seat, without an answer between them
 _ATTEMPTS = 3  # of a job, which may itself be what kills its actors
 
@@ -45,7 +47,7 @@ class SolverPool(ABC, Generic[Job, Outcome]):
 
     def __init__(self, executor: Executor, spawn: Callable[[], Actor], size: int, nodes: int) -> None:
         self._executor, self._spawn, self._nodes = executor, spawn, nodes
-        self._seats: list[_Seat[Job]] = [_Seat(spawn()) for _ in range(size)]
+        self._seats: list[_Seat[Job]] = [_Seat(spawn()) for _ in range(min(size, _MOST_ACTORS))]
 
     @abstractmethod
     def unanswered(self, status: Status, error: str = "") -> Outcome:
@@ -57,13 +59,11 @@ class SolverPool(ABC, Generic[Job, Outcome]):
 
     def wait_ready(self) -> None:
         """Wait for the actors' imports. Raises `InputError` if the solver cannot be used."""
-        calls = [seat.actor.call("fault") for seat in self._seats]
-        for call in calls:
-            fault = None
-            with suppress(WorkerError):  # an actor that died is replaced when its first job fails
-                fault = call.get()
-            if fault:
-                raise InputError(f"milp_solver: {fault}")
+        with outside_timeout():
+            for call in [seat.actor.call("fault") for seat in self._seats]:
+                with suppress(WorkerError):  # an actor that died is replaced when its first job fails
+                    if fault := call.get():
+                        raise InputError(f"milp_solver: {fault}")
 
     def close(self) -> None:
         while self._seats:

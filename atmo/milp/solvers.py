@@ -22,21 +22,28 @@ _ROWS_AT_ONCE = 500
 _OVERRUN_SECONDS = 0.5  # HiGHS looks at its clock only now and then
 _LEAST_GAP = 1e-6
 
-_HIGHS_OPTIONS: dict[str, Any] = {"threads": 1, "mip_allow_restart": False}
+_HIGHS_OPTIONS: dict[str, Any] = {"mip_allow_restart": False}
 # Given a start, these heuristics take as long as all the rest and seldom find more.
 _NO_HEURISTICS = {
     f"mip_heuristic_run_{name}": False for name in ("feasibility_jump", "rins", "rens", "root_reduced_cost")
 }
 
-# What each family of solvers calls its limits on seconds, nodes, the absolute gap and the relative gap.
+# What each family of solvers calls its limits on seconds, nodes, the absolute gap, the relative gap and
+# threads. Those without a name for the last use one thread anyway.
 _OPTION_NAMES = {
-    "highs": ("time_limit", "mip_max_nodes", "mip_abs_gap", "mip_rel_gap"),
-    "gurobi": ("TimeLimit", "NodeLimit", "MIPGapAbs", "MIPGap"),
-    "cplex": ("timelimit", "mip_limits_nodes", "mip_tolerances_absmipgap", "mip_tolerances_mipgap"),
-    "xpress": ("timelimit", "maxnode", "mipabsstop", "miprelstop"),
-    "scip": ("limits/time", "limits/nodes", "limits/absgap", "limits/gap"),
-    "cbc": ("sec", "maxNodes", "allowableGap", "ratioGap"),
-    "glpk": ("tmlim", None, None, "mipgap"),
+    "highs": ("time_limit", "mip_max_nodes", "mip_abs_gap", "mip_rel_gap", "threads"),
+    "gurobi": ("TimeLimit", "NodeLimit", "MIPGapAbs", "MIPGap", "Threads"),
+    "cplex": (
+        "timelimit",
+        "mip_limits_nodes",
+        "mip_tolerances_absmipgap",
+        "mip_tolerances_mipgap",
+        "threads",
+    ),
+    "xpress": ("timelimit", "maxnode", "mipabsstop", "miprelstop", "threads"),
+    "scip": ("limits/time", "limits/nodes", "limits/absgap", "limits/gap", None),
+    "cbc": ("sec", "maxNodes", "allowableGap", "ratioGap", None),
+    "glpk": ("tmlim", None, None, "mipgap", None),
 }
 
 
@@ -52,7 +59,7 @@ def solver_fault(name: str) -> str | None:
     if name not in pyo.SolverFactory or not _option_names(name):
         return f"{name!r} is not Pyomo's name of a MILP solver; use one of {', '.join(_OPTION_NAMES)}"
     with _quiet_pyomo():
-        available = pyo.SolverFactory(name).available(exception_flag=False)
+        available = _interface(name).available(exception_flag=False)
     return None if available else f"{name!r} is not installed or has no licence; 'highs' comes with atmo"
 
 
@@ -138,12 +145,18 @@ def _finite(limit: float | None) -> float | None:
     return limit if limit is not None and math.isfinite(limit) else None
 
 
+def _interface(solver: str) -> Any:
+    """Persistent interfaces need other calls, and would gain nothing, as each solve has a new model."""
+    plain = {"appsi_cbc": "cbc", "appsi_cplex": "cplex_direct", "appsi_gurobi": "gurobi_direct"}
+    return pyo.SolverFactory(plain.get(solver, solver.replace("_persistent", "_direct")))
+
+
 def _option_names(solver: str) -> tuple[str | None, ...]:
     return next((names for family, names in _OPTION_NAMES.items() if family in solver.split("_")), ())
 
 
 def _limit_options(solver: str, limits: Limits, seconds: float) -> dict[str, float]:
-    values = _finite(seconds), limits.nodes, max(limits.gap, _LEAST_GAP), 0.0
+    values = _finite(seconds), limits.nodes, max(limits.gap, _LEAST_GAP), 0.0, 1
     named = zip(_option_names(solver), values, strict=True)
     return {name: value for name, value in named if name and value is not None}
 
@@ -218,7 +231,7 @@ def _with_other(program: Program, model: Any, solver: str, limits: Limits, clock
     list(_add_rows(program, model, clock))
     for variable, value in zip(model.x.values(), program.start, strict=True):
         variable.set_value(min(max(float(value), variable.lb), variable.ub), skip_validation=True)
-    interface = pyo.SolverFactory(solver)
+    interface = _interface(solver)
     warm = {"warmstart": True} if interface.warm_start_capable() and program.admits(program.start) else {}
     seconds = max(1, math.floor(clock.left)) if math.isfinite(clock.left) else math.inf  # some take no less
     with _quiet_pyomo():
@@ -230,9 +243,11 @@ def _with_other(program: Program, model: Any, solver: str, limits: Limits, clock
             return Answer(Status.INFEASIBLE)
         if not len(results.solution):
             return Answer(Status.STOPPED)
+        results.solver.status = pyo.SolverStatus.ok  # Pyomo takes CPLEX's node limit for an error
         model.solutions.load_from(results)
     values = [variable.value for variable in model.x.values()]
-    if ended != conditions.optimal:  # solvers differ in what they report as a bound, so none is trusted
+    within_gap = ended == conditions.optimal or "gap limit reached" in str(results.solver.message)  # SCIP's
+    if not within_gap:  # solvers differ in what they report as a bound, so none is trusted
         return Answer(Status.STOPPED, values)
     return Answer(Status.SOLVED, values, program.cost.at(values) - program.cost.constant - limits.gap)
 

@@ -69,3 +69,7 @@ def test_the_pool_gives_up_when_no_actor_lives():
     answers, sent = squares(range(100), lambda *_: WorkerLostError("killed"))
     assert set(answers.values()) == {(Status.FAILED, "killed")}
     assert sent == [0, 0, 0, 1]
+
+
+def test_a_large_cluster_gets_no_actor_for_each_core():
+    assert Pool(InProcessExecutor(), object, 512, 1).workers == 32
