@@ -1,6 +1,7 @@
 """YAML and JSON files as plain data that remembers its lines."""
 
 import re
+import shlex
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -39,6 +40,9 @@ class Document(NamedTuple):
 
 def load_document(path: FilePath) -> Document:
     """Read YAML or JSON, as the suffix says or else as the text begins."""
+    if Path(path).suffix.lower() == ".xlsx":
+        fix = f"atmo import tables {shlex.quote(str(path))} --out line.yaml"
+        raise InputError(f"{path}: this is a workbook. If it holds stations and trains, first run: {fix}")
     text = read_text(path).replace("\r\n", "\n").replace("\r", "\n")
     if not text.strip():
         raise InputError(f"{path}: the file is empty.")

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from pydantic import BaseModel, ValidationError
 
-from atmo.errors import shown
+from atmo.errors import InputError, refuse_any, shown
 from atmo.formats.documents import Document
 from atmo.formats.field_errors import explain, keys_of, root_causes
 from atmo.timetabling.model.instance import (
@@ -52,7 +52,18 @@ def message(document: Document, flaw: Flaw) -> str:
     return ": ".join(filter(None, [document.where(flaw.path), place, flaw.text]))
 
 
-def field_flaws(document: Document, error: ValidationError) -> Iterator[Flaw]:
+def validated(document: Document) -> Instance:
+    """The instance, if each of its fields is well formed. Raises `InputError` otherwise."""
+    # Editors find a file's schema by this key.
+    fields = {key: value for key, value in document.data.items() if key != "$schema"}
+    try:
+        return Instance.model_validate(fields)
+    except ValidationError as error:
+        refuse_any(message(document, flaw) for flaw in _field_flaws(document, error))
+        raise InputError(f"{document.source}: {error}") from None
+
+
+def _field_flaws(document: Document, error: ValidationError) -> Iterator[Flaw]:
     """The malformed fields, in the order of the file's parts."""
     seen = set()
     for details in _all_errors(document.data, error):

@@ -3,19 +3,19 @@
 import json
 import warnings
 from collections.abc import Mapping
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
 import yaml
-from pydantic import ValidationError
 
 from atmo.errors import MOST_REPORTED, InputError, InputWarning, refuse_any, shown
 from atmo.formats.documents import Document, load_document
 from atmo.formats.files import FilePath, write_text
-from atmo.formats.instance_errors import field_flaws, message
+from atmo.formats.instance_errors import message, validated
+from atmo.formats.short_form import spelled_out
 from atmo.timetabling.model.instance import Instance
-from atmo.timetabling.model.validation import find_doubts, find_flaws
+from atmo.timetabling.model.validation import find_doubts, find_flaws, find_implausible
 
 FORMAT = "atmo-instance/1"
 
@@ -31,7 +31,7 @@ def load_instance(path: FilePath) -> Instance:
 
 def parse_instance(data: Mapping[str, Any], source: str = "instance") -> Instance:
     """Validate data shaped like an instance file, as `load_instance` does. Messages begin with `source`."""
-    return read_instance(Document(source, dict(data) if isinstance(data, Mapping) else data))
+    return read_instance(Document(source, dict(data) if isinstance(data, Mapping) else data), typed=False)
 
 
 def save_instance(data: Mapping[str, Any], path: FilePath, *, overwrite: bool = False) -> None:
@@ -43,17 +43,14 @@ def save_instance(data: Mapping[str, Any], path: FilePath, *, overwrite: bool = 
     write_text(path, text, overwrite=overwrite)
 
 
-def read_instance(document: Document) -> Instance:
+def read_instance(document: Document, *, typed: bool = True) -> Instance:
+    """A person may have mistaken a unit in what they `typed`, so its values are also held against real ones."""
     _require_instance_format(document)
-    # Editors find a file's schema by this key.
-    fields = {key: value for key, value in document.data.items() if key != "$schema"}
-    try:
-        instance = Instance.model_validate(fields)
-    except ValidationError as error:
-        refuse_any(message(document, flaw) for flaw in field_flaws(document, error))
-        raise InputError(f"{document.source}: {error}") from None
+    document = spelled_out(document)
+    instance = validated(document)
     refuse_any(message(document, flaw) for flaw in find_flaws(instance))
-    for doubt in islice(find_doubts(instance), MOST_REPORTED):
+    doubts = chain(find_implausible(instance) if typed else (), find_doubts(instance))
+    for doubt in islice(doubts, MOST_REPORTED):
         warnings.warn(message(document, doubt), InputWarning, stacklevel=3)
     return instance
 

@@ -14,7 +14,16 @@ Cell = str | int | float | timedelta | None  # a timedelta shows as [hh]:mm:ss, 
 _FORMULA = re.compile(r"'*\s*[=+@-](?![0-9.]*$)")  # a signed number does no harm
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _NOT_IN_A_TITLE = re.compile(r"[\\/?*\[\]:\x00-\x1f]")
+_ROWS_TO_ADD = 2000  # that offer lists to choose from
 _LONGEST_TITLE, _WIDEST_COLUMN = 31, 60
+
+
+class Guidance(NamedTuple):
+    """Help in filling in a column of a workbook."""
+
+    note: str = ""  # shown over its heading
+    number_format: str = ""  # also of its empty cells
+    choices: str = ""  # a formula for the list to choose from; other values may still be typed
 
 
 class Sheet(NamedTuple):
@@ -22,6 +31,7 @@ class Sheet(NamedTuple):
     rows: Sequence[Sequence[Cell]]
     header_rows: int = 1  # these are bold and stay in view
     header_columns: int = 0  # these stay in view
+    guidance: Sequence[Guidance] = ()  # for each column
 
 
 def csv_text(rows: Iterable[Sequence[Cell]]) -> str:
@@ -74,7 +84,27 @@ def _fill(page: Any, sheet: Sheet) -> None:
             widths[column] = max(widths.get(column, 0), len(str(_csv_cell(value))))
     for column, width in widths.items():
         page.column_dimensions[get_column_letter(column)].width = min(width + 3, _WIDEST_COLUMN)
+    for column, guidance in enumerate(sheet.guidance, 1):
+        _guide(page, column, guidance, sheet)
     page.freeze_panes = f"{get_column_letter(sheet.header_columns + 1)}{sheet.header_rows + 1}"
+
+
+def _guide(page: Any, column: int, guidance: Guidance, sheet: Sheet) -> None:
+    from openpyxl.comments import Comment
+    from openpyxl.utils import get_column_letter
+    from openpyxl.worksheet.datavalidation import DataValidation
+
+    letter = get_column_letter(column)
+    if guidance.note:
+        page.cell(sheet.header_rows, column).comment = Comment(guidance.note, "atmo", height=110, width=300)
+    if guidance.number_format:
+        page.column_dimensions[letter].number_format = guidance.number_format
+        for row, values in enumerate(sheet.rows, 1):
+            if isinstance(values[column - 1], int | float):
+                page.cell(row, column).number_format = guidance.number_format
+    if guidance.choices:
+        cells = f"{letter}{sheet.header_rows + 1}:{letter}{len(sheet.rows) + _ROWS_TO_ADD}"
+        page.add_data_validation(DataValidation("list", guidance.choices, allow_blank=True, sqref=cells))
 
 
 def _set(cell: Any, value: Cell) -> None:

@@ -18,6 +18,8 @@ Rows = Iterator[tuple[int, list[str]]]  # each row's number, as a spreadsheet co
 _SEPARATORS = ",;\t|"
 _LAST_HEADER_ROW = 100
 _HEAD = 100_000  # characters in which the header is looked for
+_BRACKETS = re.compile(r"([^(\[]+)[(\[]([^()]+)[)\]]")
+_HASH_ID = re.compile(r"#[^\s#]")
 _REMARKS = ("", "note", "notes", "comment", "comments", "remark", "remarks")
 
 
@@ -29,6 +31,9 @@ class Columns:
     optional: Sequence[str] = ()
     aliases: Mapping[str, str] = field(default_factory=dict)  # other headings, and the columns they mean
     others_expected: bool = False  # if not, a further column may be a misspelt optional one
+    # For each column that has one: the units that a heading may add in brackets, and what each appends to cells.
+    units: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    hash_ids: bool = False  # whether an id such as #601 may begin a row that is mostly empty
 
     @cached_property
     def names(self) -> tuple[str, ...]:
@@ -41,7 +46,17 @@ class Columns:
 
     def named_by(self, cells: Iterable[str]) -> list[str]:
         """The column that each heading means. Any other heading stays, in lower case."""
-        return [self._by_key.get(plain_key(cell)) or cell[:200].strip().casefold() for cell in cells]
+        return [
+            self._by_key.get(plain_key(cell)) or self.with_unit(cell)[0] or cell[:200].strip().casefold()
+            for cell in cells
+        ]
+
+    def with_unit(self, heading: str) -> tuple[str, str]:
+        """The column and the unit that a heading such as `Headway (min)` names, or two empty strings."""
+        if self.units and (match := _BRACKETS.fullmatch(heading[:200].strip())):
+            if (name := self._by_key.get(plain_key(match[1]), "")) in self.units:
+                return name, match[2].strip(" .").casefold()
+        return "", ""
 
     def found_in(self, cells: Iterable[str]) -> int:
         return len(set(self.names).intersection(self.named_by(cells)))
@@ -78,8 +93,9 @@ def pick_columns(rows: Rows, columns: Columns, source: str, separator: str | Non
     width = len(header)
     positions = [header.index(name) if name in header else width for name in columns.names]
     headings = [plain_key(cell) for cell in cells]
+    suffixes = _unit_suffixes(cells, columns, f"{source}, row {number}")
     for row, cells in chain((entry for entry in first if entry[0] > number), rows):
-        if _holds_no_data(cells, headings):
+        if _holds_no_data(cells, headings) and not (columns.hash_ids and _has_hash_id(cells, source, row)):
             continue
         if separator and len(cells) > width and "".join(cells[width:]).strip():
             raise InputError(
@@ -87,6 +103,9 @@ def pick_columns(rows: Rows, columns: Columns, source: str, separator: str | Non
                 f" put a value that holds {separator!r} in double quotes"
             )
         cells[width:] = [""] * (width + 1 - min(len(cells), width))
+        for position, suffix in suffixes:
+            if cells[position].strip()[-1:].isdigit():
+                cells[position] = cells[position].strip() + suffix
         yield row, [cells[position] for position in positions]
 
 
@@ -127,6 +146,27 @@ def _check_header(header: list[str], columns: Columns, place: str) -> None:
             raise InputError(f"{place}: unknown column {shown(name)}; should it be {slip[0]!r}?")
         if name not in _REMARKS:
             warnings.warn(f"{place}: the column {shown(name)} is not used", InputWarning, stacklevel=2)
+
+
+def _unit_suffixes(header: list[str], columns: Columns, place: str) -> list[tuple[int, str]]:
+    suffixes = []
+    for position, (name, unit) in enumerate(map(columns.with_unit, header)):
+        if name and unit not in columns.units[name]:
+            known = " or ".join(list(columns.units[name])[:3])
+            raise InputError(f"{place}: the column {name!r} cannot be in {shown(unit)}; give it in {known}")
+        if name and columns.units[name][unit]:
+            suffixes.append((position, columns.units[name][unit]))
+    return suffixes
+
+
+def _has_hash_id(cells: list[str], source: str, row: int) -> bool:
+    """Whether a row that looks like a comment is data. A comment has a space after its #, or is one cell."""
+    first = cells[0].strip() if cells else ""
+    if not first.startswith("#") or not ("".join(cells[1:]).strip() or first[1:].isdecimal()):
+        return False
+    if not _HASH_ID.match(first):
+        warnings.warn(f"{source}, row {row}: it begins with #, and is left out", InputWarning, stacklevel=2)
+    return bool(_HASH_ID.match(first))
 
 
 def _holds_no_data(cells: list[str], headings: list[str]) -> bool:

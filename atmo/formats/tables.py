@@ -56,9 +56,12 @@ class Record:
         except ValueError as error:
             raise self.error(column, str(error)) from None
 
-    def number(self, column: str) -> float:
-        """A finite number with a decimal point or comma. `1,234` is read as the column's other cells are."""
-        return self.read(column, lambda text: self._table.number(column, text))
+    def number(self, column: str, unit: str = "") -> float:
+        """A finite number with a decimal point or comma. `1,234` is read as the column's other cells are.
+
+        The cell may end in `unit`.
+        """
+        return self.read(column, lambda text: self._table.number(column, text.removesuffix(unit).strip()))
 
     def flag(self, column: str) -> bool:
         """Yes or no. An empty cell is no."""
@@ -106,7 +109,8 @@ class Table:
         """The decimal marks that the column's cells, or all cells, show beyond doubt."""
         if column not in self._marks:
             rows = ([record[column]] if column else record._cells.values() for record in self.records)
-            found = (_possible_marks(_number_text(cell)) for cell in {cell for row in rows for cell in row})
+            cells = {cell.removesuffix(" min") for row in rows for cell in row}
+            found = (_possible_marks(_number_text(cell)) for cell in cells)
             self._marks[column] = {marks[0] for marks in found if len(marks) == 1}
         return self._marks[column]
 

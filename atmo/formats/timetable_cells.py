@@ -87,8 +87,14 @@ def read_time(cell: str, expected: int | None = None) -> int:
 
 def read_clock(cell: str) -> int:
     """A time of the timetable's day, in a table where a bare 7 or 730 is unlikely to mean seconds."""
-    if re.fullmatch(r"[0-9]+", _bare(cell)):
-        raise ValueError(f"{shown(cell)} could be hours, minutes or seconds; write HH:MM or HH:MM:SS")
+    if re.fullmatch(r"[0-9]+|[0-9]*[.,][0-9]+", _bare(cell)):
+        raise ValueError(
+            f"{shown(cell)} could be hours, minutes or seconds; type it with a colon, as in 6:30"
+        )
+    if re.match(r"(19[2-9]|2[0-9]{2})[0-9]-[0-9]{2}-[0-9]{2}", _bare(cell)):
+        raise ValueError(
+            f"{shown(cell)} has a date; type the time alone, as in 6:30, with hours past 24 after midnight"
+        )
     if not 0 <= (seconds := read_time(cell)) <= LATEST_TIME:
         raise ValueError(f"{shown(cell)} is outside the limit of 0 to {LATEST_TIME // DAY} days")
     return seconds

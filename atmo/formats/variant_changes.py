@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from typing import Annotated, Any, NamedTuple
 
-from pydantic import BeforeValidator, ConfigDict, Field, ValidationError, create_model
+from pydantic import ConfigDict, Field, ValidationError, create_model
 
 from atmo.errors import InputError, shown, suggestion
 from atmo.formats.field_errors import explain
@@ -12,16 +12,10 @@ from atmo.timetabling.model.changes import tracks, trains
 from atmo.timetabling.model.changes.draft import ORIGIN, Fields, chosen, editable, plain
 from atmo.timetabling.model.changes.loops import add_loop
 from atmo.timetabling.model.changes.works import Works, close_track
-from atmo.timetabling.model.field_types import Amount, Id, NotBoolean, Seconds
+from atmo.timetabling.model.field_types import Amount, Id, NotBoolean, OneOrMore, Seconds
 from atmo.timetabling.model.instance import Instance
 
-
-def _listed(given: object) -> list[Any]:
-    return given if isinstance(given, list) else [given]
-
-
-_Ids = Annotated[list[Id], BeforeValidator(_listed)]
-_Trains = Annotated[list[Annotated[int, NotBoolean]], BeforeValidator(_listed)]
+_Ids, _Trains = OneOrMore[Id], OneOrMore[Annotated[int, NotBoolean]]
 _Priority = Annotated[Amount, Field(gt=0)]
 _PARTS = ("locations", "sections", "groups", "links")
 
@@ -52,9 +46,8 @@ def apply_change(data: Fields, change: object) -> None:
         first = str(next(iter(change)))
         raise InputError(f"unknown change {shown(first)}{suggestion(first, _CHANGES)}")
     given, rule = change[verbs[0]], _CHANGES[verbs[0]]
-    wanted = (
-        given if isinstance(given, dict) else [*map(str, _listed(given))]
-    )  # JSON may hold an id as a number
+    names = given if isinstance(given, list) else [given]
+    wanted = given if isinstance(given, dict) else [*map(str, names)]  # JSON may hold an id as a number
     rule.apply(data, wanted, **_further_keys(verbs[0], change))
 
 

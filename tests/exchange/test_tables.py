@@ -1,3 +1,5 @@
+import random
+
 import openpyxl
 import pytest
 
@@ -8,8 +10,11 @@ from atmo.exchange.tables.template import TEMPLATE, save_template
 from atmo.exchange.tables.writing import save_tables
 from atmo.formats.instance_file import load_instance, parse_instance
 from atmo.timetabling.model import instance as model
+from atmo.timetabling.model.short_form import Service, ShortSection
 from benchmarks.instances import instance_path
 from tests.commands import EXAMPLE, ROOT
+from tests.instances import random_case
+from tests.planning_fields import PLANNING_FIELDS
 from tests.report.results import network_data
 
 FORMS = pytest.mark.parametrize("form", ["line.xlsx", "folder"])
@@ -29,6 +34,14 @@ def round_trip(instance, path):
 def test_an_instance_comes_back_unchanged(tmp_path, form, file):
     instance = load_instance(file)
     assert round_trip(instance, tmp_path / form) == instance
+
+
+@pytest.mark.filterwarnings("ignore::atmo.errors.InputWarning")
+def test_links_closures_and_delays_come_back_unchanged(tmp_path):
+    for seed in range(24):
+        data = random_case(random.Random(seed), fields=PLANNING_FIELDS)[0] | {"timezone": "Europe/Oslo"}
+        instance = parse_instance(data)
+        assert round_trip(instance, tmp_path / ("folder" if seed % 8 else "line.xlsx")) == instance, seed
 
 
 def test_a_benchmark_instance_comes_back_unchanged(tmp_path):
@@ -79,6 +92,11 @@ def test_awkward_names_and_numbers_come_back_unchanged(tmp_path, form):
         (layout.TRAINS, model.Group),
         (layout.CALLS, model.Call),
         (layout.DEMAND, model.Demand),
+        (layout.LINKS, model.Link),
+        (layout.CLOSURES, model.Closure),
+        (layout.DELAYS, model.Delay),
+        (layout.TRAINS, Service),
+        (layout.SECTIONS, ShortSection),
     ],
     ids=lambda value: getattr(value, "name", ""),
 )

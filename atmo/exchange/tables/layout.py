@@ -1,25 +1,30 @@
 """The sheets and their columns."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 from atmo.exchange.tables.cells import (
     CLOCK,
+    EVERY,
     FLAG,
     LIST,
     NUMBER,
+    RETURN,
     SECONDS,
     TEXT,
     TRACK,
     WORD,
+    CrossingField,
     EventField,
     Field,
     SpanField,
     Value,
+    measured_in,
 )
 from atmo.formats.tables import Columns
 
 FORMAT = "atmo-tables/1"
+_KM, _SPEED, _ENERGY = measured_in("km"), measured_in("km/h"), measured_in("kWh")
 
 
 @dataclass(frozen=True)
@@ -34,10 +39,11 @@ class Layout:
     own_columns: Sequence[str] = ()  # that are no field
     parts: Sequence["Layout"] = ()
     usual: Sequence[str] = ()  # written even if empty, for the planner to fill
+    aliases: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def headings(self) -> list[str]:
-        first, *others = (column for field in self.fields for column in field.columns)
+        first, *others = (column for one in self.fields for column in one.columns)
         return (
             [self.owner, *self.own_columns, first, *others]
             if self.owner
@@ -46,10 +52,12 @@ class Layout:
 
     @property
     def columns(self) -> Columns:
-        aliases = {"location": "station", "group": "train"}
+        aliases = {"location": "station", "group": "train", **self.aliases}
         if self.key in ("locations", "sections", "groups"):
             aliases["id"] = self.headings[0]
-        return Columns(self.required, [name for name in self.headings if name not in self.required], aliases)
+        optional = [name for name in self.headings if name not in self.required]
+        units = {column: one.value.units for one in self.fields for column in one.columns if one.value.units}
+        return Columns(self.required, optional, aliases, units=units, hash_ids=True)
 
 
 def _fields(value: Value, *keys: str) -> list[Field]:
@@ -59,8 +67,13 @@ def _fields(value: Value, *keys: str) -> list[Field]:
 SETTINGS = Layout(
     "settings",
     "",
-    [*_fields(TEXT, "format", "name"), Field("stability_cap", SECONDS)],
+    [
+        *_fields(TEXT, "format", "name", "timezone"),
+        Field("stability_cap", SECONDS),
+        Field("recovery", NUMBER),
+    ],
     ["format"],
+    own_columns=["delays"],
     usual=["name"],
 )
 TRACKS = Layout(
@@ -77,7 +90,8 @@ STATIONS = Layout(
     [
         Field("id", TEXT, "station"),
         Field("name", TEXT),
-        *_fields(NUMBER, "km", "lat", "lon"),
+        Field("km", _KM),
+        *_fields(NUMBER, "lat", "lon"),
         Field("separation", SECONDS),
     ],
     ["station", "tracks"],
@@ -92,12 +106,13 @@ RUNS = Layout(
         Field("stock", TEXT),
         Field("direction", WORD),
         EventField("time", SECONDS),
-        EventField("energy", NUMBER),
+        EventField("energy", _ENERGY),
         *_fields(NUMBER, "energy_slope", "headway_slope"),
     ],
     ["section", "stock"],
     owner="section",
     usual=["direction", "time", "energy"],
+    aliases={"run_time": "time"},
 )
 HEADWAY_RULES = Layout(
     "headway_rules",
@@ -130,11 +145,17 @@ SECTIONS = Layout(
         Field("id", TEXT, "section"),
         *_fields(TEXT, "from", "to"),
         Field("one_way", FLAG),
-        *_fields(SECONDS, "headway", "exit_headway", "crossing"),
+        *_fields(SECONDS, "headway", "exit_headway"),
+        CrossingField(),
+        Field("tracks", TRACK),
+        Field("time", SECONDS),
+        Field("length", _KM),
+        Field("speed", _SPEED),
     ],
-    ["section", "from", "to"],
+    ["from", "to"],
     parts=[RUNS, HEADWAY_RULES, CURVES],
     usual=["one_way", "headway", "crossing"],
+    aliases={"run_time": "time", "running_time": "time", "distance": "length"},
 )
 CALLS = Layout(
     "calls",
@@ -149,6 +170,8 @@ CALLS = Layout(
         *_fields(TEXT, "section", "stock"),
         *_fields(SECONDS, "tolerance", "min_run", "max_run"),
         Field("lock", WORD),
+        Field("planned", CLOCK),
+        Field("public", FLAG),
     ],
     ["train", "station"],
     owner="train",
@@ -183,10 +206,73 @@ TRAINS = Layout(
         Field("priority", NUMBER),
         *_fields(SECONDS, "step", "run_slack", "tolerance"),
         Field("locked", FLAG),
+        Field("resolution", SECONDS),
+        Field("line", TEXT),
+        Field("names", LIST),
+        Field("public", FLAG),
+        *_fields(TEXT, "from", "to"),
+        *_fields(LIST, "via", "stops"),
+        SpanField("departure", CLOCK, "latest"),
+        Field("every", EVERY),
+        Field("until", CLOCK),
+        Field("return", RETURN),
+        SpanField("dwell", SECONDS, "max"),
+        Field("speed", _SPEED),
+        Field("turnaround", SECONDS),
+        *_fields(LIST, "skip", "skip_return"),
     ],
     ["train"],
     parts=[CALLS, DEMAND],
-    usual=["category", "stock", "type", "count", "period", "priority"],
+    usual=[
+        "category",
+        "stock",
+        "type",
+        "count",
+        "period",
+        "priority",
+        "from",
+        "to",
+        "stops",
+        "departure",
+        "every",
+        "until",
+        "return",
+        "skip",
+    ],
+    aliases={"service": "train", "first_departure": "departure", "last_departure": "until"},
+)
+LINKS = Layout(
+    "links",
+    "links",
+    [
+        Field("kind", WORD),
+        *_fields(TEXT, "from", "to"),
+        Field("location", TEXT, "station"),
+        SpanField("time", SECONDS, "max"),
+        *_fields(NUMBER, "from_train", "to_train", "from_step", "to_step", "count", "from_call", "to_call"),
+        Field("holds_track", FLAG),
+    ],
+    ["kind", "from", "to", "time"],
+    usual=["station", "time_max", "from_train", "to_train"],
+)
+CLOSURES = Layout(
+    "closures",
+    "closures",
+    [
+        Field("section", TEXT),
+        Field("location", TEXT, "station"),
+        Field("tracks", LIST),
+        *_fields(CLOCK, "start", "end"),
+    ],
+    ["start", "end"],
+    usual=["section", "station", "tracks"],
+)
+DELAYS = Layout(
+    "delays",
+    "delays",
+    [Field("at", WORD), Field("probability", NUMBER), Field("mean", SECONDS), Field("category", TEXT)],
+    ["at", "probability", "mean"],
 )
 MAIN_SHEETS = (STATIONS, SECTIONS, TRAINS)
-SHEETS = (*(sheet for main in MAIN_SHEETS for sheet in (main, *main.parts)), SETTINGS)
+FURTHER_SHEETS = (LINKS, CLOSURES, DELAYS)  # lists whose items have no ids
+SHEETS = (*(sheet for main in MAIN_SHEETS for sheet in (main, *main.parts)), *FURTHER_SHEETS, SETTINGS)

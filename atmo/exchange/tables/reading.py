@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Iterator
-from itertools import count, islice
+from itertools import chain, count, islice
 from typing import Any
 
 from atmo.errors import MOST_REPORTED, InputError, InputWarning, shown, suggestion
@@ -10,20 +10,24 @@ from atmo.exchange.tables.cells import NUMBER, TEXT, TRACK
 from atmo.exchange.tables.layout import (
     CALLS,
     FORMAT,
+    FURTHER_SHEETS,
+    LINKS,
     MAIN_SHEETS,
-    RUNS,
+    SECTIONS,
     SETTINGS,
     SHEETS,
     STATIONS,
     TRACKS,
     Layout,
 )
+from atmo.exchange.tables.typed_times import infer_stops, time_doubts
 from atmo.formats import instance_file
-from atmo.formats.documents import Document
 from atmo.formats.files import FilePath
+from atmo.formats.short_form import located, spelled_out
 from atmo.formats.table_text import plain_key
 from atmo.formats.tables import Book, Record
 from atmo.formats.timetable_cells import Ids
+from atmo.timetabling.model.changes.draft import free_id
 from atmo.timetabling.model.instance import MOST_TRACKS, Instance
 from atmo.timetabling.model.validation import KeyPath
 
@@ -37,16 +41,12 @@ _REFERENCES = {"from": "locations", "to": "locations", "section": "sections"} | 
 def read_tables(source: FilePath) -> tuple[Item, Instance]:
     """The instance in a workbook or a folder of CSV files: as plain data, and validated."""
     reader = _Reader(source)
-    data = reader.read()
-
-    class Cells(Document):
-        def where(self, path: KeyPath) -> str:
-            return reader.where(path)
-
-    instance = instance_file.read_instance(Cells(str(source), data))
-    for doubt in islice(reader.leftovers(instance), MOST_REPORTED):
+    document = spelled_out(located(str(source), reader.read(), reader.where))
+    instance = instance_file.read_instance(document)
+    times = (f"{document.where(doubt.path)}: {doubt.text}" for doubt in time_doubts(instance))
+    for doubt in islice(chain(times, reader.leftovers(instance)), MOST_REPORTED):
         warnings.warn(doubt, InputWarning, stacklevel=2)
-    return data, instance
+    return document.data, instance
 
 
 class _Reader:
@@ -56,22 +56,32 @@ class _Reader:
         self._ids: dict[str, Ids] = {}
 
     def read(self) -> Item:
+        self._refuse_timetable()
         data: Item = {"format": instance_file.FORMAT} | self._settings()
         for main in MAIN_SHEETS:
             rows = self._rows(main)
             items = data[main.key] = [self._item(main, row, (main.key, at)) for at, row in enumerate(rows)]
             positions: dict[str, int] = {}
             for index, item in enumerate(items):
+                if main is SECTIONS and "id" not in item:
+                    item["id"] = free_id(f"{item['from']}-{item['to']}", positions)
                 if (first := positions.setdefault(item["id"], index)) != index:
                     cause = f"{shown(item['id'])} is in row {rows[first].row} too; give each its own id"
                     raise rows[index].error(main.headings[0], cause)
             self._ids[main.key] = Ids(positions)
             for layout in main.parts:
-                for index, own in self._by_owner(layout, main, positions).items():
+                needed = layout is CALLS and not any("from" in item or "to" in item for item in items)
+                for index, own in self._by_owner(layout, main, positions, needed).items():
                     path = (main.key, index, layout.key)
                     items[index][layout.key] = self._parts(layout, own, path)
             for item, row in zip(items, rows, strict=True) if main is STATIONS else ():
                 item["tracks"] = _all_tracks(row, item.get("tracks", []))
+        for layout in FURTHER_SHEETS:
+            if rows := self._rows(layout):
+                data[layout.key] = [self._item(layout, row, (layout.key, at)) for at, row in enumerate(rows)]
+        for group in data["groups"]:
+            infer_stops(group)
+        _match_stocks(data)
         return data
 
     def leftovers(self, instance: Instance) -> Iterator[str]:
@@ -95,6 +105,13 @@ class _Reader:
                 return row.where(columns[0] if columns else None) if columns or length else str(self._source)
         return str(self._source)
 
+    def _refuse_timetable(self) -> None:
+        if not set(map(plain_key, self._book.names)) & {main.name for main in MAIN_SHEETS}:
+            raise InputError(
+                f"{self._source}: there is no table of stations, sections or trains; atmo init writes a template."
+                f" If this is a timetable, give it after its instance, as in: atmo check line.yaml {self._source}"
+            )
+
     def _settings(self) -> Item:
         rows = self._rows(SETTINGS)
         if len(rows) > 1:
@@ -104,10 +121,14 @@ class _Reader:
             raise rows[0].error(
                 "format", f"this version of atmo reads tables of {FORMAT!r}, got {shown(stated)}"
             )
+        if rows and rows[0]["delays"]:
+            if rows[0]["delays"].casefold() != "none":
+                raise rows[0].error("delays", "must be none, or empty; delays have a table of their own")
+            settings["delays"] = []
         return settings
 
-    def _rows(self, layout: Layout) -> list[Record]:
-        if layout in (*MAIN_SHEETS, RUNS, CALLS):
+    def _rows(self, layout: Layout, needed: bool = False) -> list[Record]:
+        if needed or layout in MAIN_SHEETS:
             table = self._book.table(layout.name, layout.columns)
             if not table.records:
                 raise InputError(f"{table.source}: there is no row under the header.")
@@ -122,16 +143,21 @@ class _Reader:
         item = {field.key: value for field in layout.fields if (value := field.read(row)) is not None}
         for field in layout.fields:
             if field.key in item and field.key in _REFERENCES:
-                item[field.key] = self._known(_REFERENCES[field.key], row, field.columns[0])
+                kind = "groups" if layout is LINKS and field.key != "location" else _REFERENCES[field.key]
+                item[field.key] = self._known(kind, row, field.columns[0])
+        for key in item.keys() & {"via", "stops"}:
+            item[key] = row.read(key, lambda _, names=item[key]: [*map(self._ids["locations"].read, names)])
         return item
 
     def _known(self, key: str, row: Record, column: str) -> str:
         """The id that a cell stands for, whatever a spreadsheet did to its spelling."""
         return row.read(column, lambda _: self._ids[key].read(TEXT.read(row, column)))
 
-    def _by_owner(self, layout: Layout, main: Layout, positions: dict[str, int]) -> dict[int, list[Record]]:
+    def _by_owner(
+        self, layout: Layout, main: Layout, positions: dict[str, int], needed: bool
+    ) -> dict[int, list[Record]]:
         rows: dict[int, list[Record]] = {}
-        for row in self._rows(layout):
+        for row in self._rows(layout, needed):
             if (owner := self._known(main.key, row, layout.owner)) not in positions:
                 cause = f"the table {main.name} has no {shown(owner)}{suggestion(owner, positions)}"
                 raise row.error(layout.owner, cause)
@@ -165,6 +191,38 @@ class _Reader:
                     raise row.error("track", "the track is there twice; give one row, or one for each stock")
                 known |= more
         return list(tracks.values())
+
+
+def _match_stocks(data: Item) -> None:
+    """Give each stock one spelling, whatever letter case its cells have."""
+    sections, groups = data["sections"], data["groups"]
+    users = [one for group in groups for one in (group, *group.get("calls", ())) if "stock" in one]
+    used = Ids(user["stock"] for user in users)
+    for section in sections:
+        own = {run["stock"] for run in section.get("runs", ())}
+        for run in section.get("runs", ()):
+            if (name := _alike(used, run["stock"])) not in own:
+                run["stock"] = name
+    known = Ids(run["stock"] for section in sections for run in section.get("runs", ()))
+    others = (
+        one for section in sections for key in ("curves", "headway_rules") for one in section.get(key, ())
+    )
+    for part in chain(users, others):
+        part |= {
+            key: _alike(known, part[key]) for key in ("stock", "first_stock", "second_stock") if key in part
+        }
+    for track in (
+        track for place in data["locations"] for track in place["tracks"] if isinstance(track, dict)
+    ):
+        if isinstance(extras := track.get("extra_run_time"), dict):
+            track["extra_run_time"] = {_alike(known, stock): time for stock, time in extras.items()}
+
+
+def _alike(ids: Ids, name: str) -> str:
+    try:
+        return name if name != name.strip() else ids.read(name)
+    except ValueError:  # several are alike, so it stays as it was typed
+        return name
 
 
 def _all_tracks(row: Record, listed: list[Item]) -> list[Any]:

@@ -7,11 +7,14 @@ from typing import Any
 
 from atmo.errors import InputError
 from atmo.exchange.tables.cells import TEXT
+from atmo.exchange.tables.guidance import guidance
 from atmo.exchange.tables.layout import (
     CALLS,
     CURVES,
+    DELAYS,
     DEMAND,
     FORMAT,
+    FURTHER_SHEETS,
     HEADWAY_RULES,
     MAIN_SHEETS,
     SETTINGS,
@@ -50,6 +53,10 @@ def _sheets(instance: Instance, even_if_empty: list[str] | None = None) -> list[
     data = instance.model_dump(by_alias=True, exclude_defaults=True)
     rows: dict[str, list[Cells]] = {layout.name: [] for layout in SHEETS}
     rows[SETTINGS.name].append(_cells(SETTINGS, data | {"format": FORMAT}))
+    if instance.delays == ():  # no rows of delays would mean the usual ones
+        rows[SETTINGS.name][0]["delays"] = "none"
+    for layout in FURTHER_SHEETS:
+        rows[layout.name] = [_cells(layout, item) for item in data.get(layout.key, ())]
     for main in MAIN_SHEETS:
         for item in data[main.key]:
             count = {"tracks": len(item["tracks"])} if main is STATIONS else {}
@@ -63,7 +70,7 @@ def _sheets(instance: Instance, even_if_empty: list[str] | None = None) -> list[
         _sheet(layout, rows[layout.name])
         for layout in SHEETS
         if rows[layout.name]
-        or layout not in (HEADWAY_RULES, CURVES, DEMAND)
+        or layout not in (HEADWAY_RULES, CURVES, DEMAND, DELAYS)
         or layout.name in (even_if_empty or ())
     ]
 
@@ -89,6 +96,5 @@ def _track_rows(tracks: list[dict[str, Any]]) -> Iterator[dict[str, Any]]:
 def _sheet(layout: Layout, rows: list[Cells]) -> Sheet:
     used = {*layout.required, *layout.usual, *(column for row in rows for column in row)}
     headings = [heading for heading in layout.headings if heading in used]
-    return Sheet(
-        layout.name, [headings, *([row.get(name) for name in headings] for row in rows)], header_columns=1
-    )
+    cells = [headings, *([row.get(name) for name in headings] for row in rows)]
+    return Sheet(layout.name, cells, header_columns=1, guidance=[guidance(layout, name) for name in headings])

@@ -1,7 +1,7 @@
 """The kinds of value in an instance: what people may write for each, and what it becomes."""
 
 import re
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag, WithJsonSchema
 
@@ -19,14 +19,20 @@ _TIME_SCHEMA = {
     "type": ["integer", "string"],
     "minimum": 0,
     "maximum": LATEST_TIME,
-    "pattern": "^[0-9]+(:[0-5][0-9]){0,2}$",
+    "pattern": r"^[0-9]+((:[0-5][0-9]){0,2}|(\.[0-9]+)? ?(s|min|h))$",
 }
 _PAIR_SCHEMA = {"type": "array", "items": _TIME_SCHEMA, "minItems": 2, "maxItems": 2}
 _WHOLE_FLOAT = re.compile(r"[0-9]+\.0")  # as programs write it; `7.00` would more likely mean seven o'clock
 
 
+UNITS = {"s": 1, "min": 60, "h": 3600}
+_WITH_UNIT = re.compile(r"([0-9]{1,9}(?:\.[0-9]{1,9})?) ?(s|min|h)")
+
+
 def _seconds(value: Any) -> int:
-    if isinstance(value, str):
+    if isinstance(value, str) and (match := _WITH_UNIT.fullmatch(value)):
+        value = round(float(match[1]) * UNITS[match[2]])
+    elif isinstance(value, str):
         value = parse_time(value[:-2] if _WHOLE_FLOAT.fullmatch(value) else value)
     elif isinstance(value, bool) or not (hasattr(value, "__index__") or _is_whole_float(value)):
         raise ValueError(f"{shown(value)} is not a time: {HOW_TO_WRITE}")
@@ -94,6 +100,8 @@ Text = Annotated[
     Field(max_length=LONGEST_TEXT),
     WithJsonSchema({"type": ["string", "number"], "maxLength": LONGEST_TEXT}),
 ]
+T = TypeVar("T")
+OneOrMore = Annotated[list[T], BeforeValidator(lambda given: given if isinstance(given, list) else [given])]
 NotBoolean = BeforeValidator(_no_boolean)
 Number = Annotated[float, Field(ge=-(10**9), le=10**9), NotBoolean]
 Amount = Annotated[float, Field(ge=0, le=10**9), NotBoolean]

@@ -26,9 +26,25 @@ def double_track(data: Fields, start: str, end: str) -> None:
     if not single:
         raise InputError(f"there is no single track between {start} and {end}")
     for section in single:
-        _split(data, section)
+        double_section(data, section)
     for location in chosen(data, "locations", way[1:-1]):
         add_track(data, location)
+
+
+def double_section(data: Fields, section: Fields) -> None:
+    """Make it two one-way sections."""
+    name = free_id(f"{section['id']} back", {one["id"] for one in data["sections"]})
+    back = section | for_direction(section, "backward")
+    back |= {"id": name, "from": section["to"], "to": section["from"], "one_way": True}
+    if isinstance(crossing := section["crossing"], dict):
+        back["crossing"] = {"at_from": crossing["at_to"], "at_to": crossing["at_from"]}
+    section |= for_direction(section, "forward") | {"one_way": True}
+    data["sections"].insert(data["sections"].index(section) + 1, back)
+    copy_closures(data, section, back)
+    for group in data["groups"]:
+        for call in group["calls"]:
+            if call.get("section") == section["id"] and call["location"] == back["from"]:
+                call["section"] = back["id"]
 
 
 def platforms_by_direction(data: Fields, location: Fields) -> None:
@@ -74,18 +90,3 @@ def _new_track(location: Fields) -> str:
     name = next(str(number) for number in count(len(tracks) + 1) if str(number) not in taken)
     tracks.append({"id": name})
     return name
-
-
-def _split(data: Fields, section: Fields) -> None:
-    name = free_id(f"{section['id']} back", {one["id"] for one in data["sections"]})
-    back = section | for_direction(section, "backward")
-    back |= {"id": name, "from": section["to"], "to": section["from"], "one_way": True}
-    if isinstance(crossing := section["crossing"], dict):
-        back["crossing"] = {"at_from": crossing["at_to"], "at_to": crossing["at_from"]}
-    section |= for_direction(section, "forward") | {"one_way": True}
-    data["sections"].insert(data["sections"].index(section) + 1, back)
-    copy_closures(data, section, back)
-    for group in data["groups"]:
-        for call in group["calls"]:
-            if call.get("section") == section["id"] and call["location"] == back["from"]:
-                call["section"] = back["id"]

@@ -7,11 +7,12 @@ from atmo.timetabling.model.validation.closures import closure_flaws
 from atmo.timetabling.model.validation.doubts import find_doubts
 from atmo.timetabling.model.validation.flaw import Flaw, KeyPath
 from atmo.timetabling.model.validation.links import link_flaws
+from atmo.timetabling.model.validation.plausibility import find_implausible
 from atmo.timetabling.model.validation.references import RouteCheck
 from atmo.timetabling.model.validation.structure import structure_flaws
 from atmo.timetabling.model.validation.times import TimeCheck, time_field_flaws
 
-__all__ = ["Flaw", "KeyPath", "find_doubts", "find_flaws"]
+__all__ = ["Flaw", "KeyPath", "find_doubts", "find_flaws", "find_implausible"]
 
 
 def find_flaws(instance: Instance) -> Iterator[Flaw]:
