@@ -1,6 +1,6 @@
 """`atmo check`."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -15,13 +15,14 @@ if TYPE_CHECKING:
     from atmo.timetabling.model.instance import Instance
 
 _FAILS = 1
+_MOST_LISTED = 200
 
 
 def check(
     instance: InstanceArgument,
     timetable: Annotated[
         Path | None,
-        typer.Argument(metavar="[TIMETABLE]", help="A timetable in CSV, or a dispatching solution."),
+        typer.Argument(metavar="[TIMETABLE]", help="A timetable in CSV or .xlsx, or a dispatching solution."),
     ] = None,
     links: LinksOption = None,
     closed: CloseOption = None,
@@ -64,7 +65,7 @@ def _check_timetabling(loaded: "Instance", instance: Path, timetable: Path | Non
         return
     rules, conflicts = (
         counted(len(verdict.faults), "broken rule"),
-        counted(len(verdict.conflicts), "conflict"),
+        counted(verdict.values.cfl, "conflict"),
     )
     say(f"{timetable} fails: {rules} and {conflicts}.")
     raise typer.Exit(_FAILS)
@@ -81,13 +82,19 @@ def _size(instance: "Instance") -> str:
 def _findings(verdict: "Verdict") -> Iterator[str]:
     if verdict.faults:
         yield "Broken rules:"
-        yield from (f"  {fault}" for fault in verdict.faults)
+        yield from _first(verdict.faults, len(verdict.faults))
     if verdict.conflicts:
         yield "Conflicts:"
-        yield from (f"  {conflict}" for conflict in verdict.conflicts)
+        yield from _first(verdict.conflicts, verdict.values.cfl)
     if verdict.warnings:
         yield "Warnings, about links between fixed trains:"
-        yield from (f"  {warning}" for warning in verdict.warnings)
+        yield from _first(verdict.warnings, len(verdict.warnings))
+
+
+def _first(findings: Sequence[object], total: int) -> Iterator[str]:
+    yield from (f"  {finding}" for finding in findings[:_MOST_LISTED])
+    if total > _MOST_LISTED:
+        yield f"  and {total - _MOST_LISTED:,} more"
 
 
 def _values(verdict: "Verdict") -> Iterator[str]:

@@ -12,13 +12,14 @@ from atmo.errors import InputWarning
 from atmo.formats.documents import load_document
 from atmo.formats.files import FilePath
 from atmo.formats.instance_file import parse_instance, read_instance, save_instance
+from atmo.formats.short_form import spelled_out
 from atmo.timetabling.energy.coverage import merged
 from atmo.timetabling.model.instance import Curve, Demand
 
 Data = dict[str, Any]
 
 _NUMBER = re.compile(r"-?[1-9]\d{0,14}|0|(-?\d{1,15}\.\d{1,15})", re.ASCII)
-_SWITCHES = ("one_way", "locked", "estimated")
+_SWITCHES = ("one_way", "locked", "estimated", "public", "holds_track")
 
 
 class Draft:
@@ -27,7 +28,7 @@ class Draft:
     def __init__(self, path: FilePath) -> None:
         document = load_document(path)
         self.instance = read_instance(document)
-        self._data: Data = _plain(document.data)
+        self._data: Data = _plain(spelled_out(document).data)
 
     def add_curves(self, curves: Iterable[tuple[str, Curve]]) -> None:
         """Each comes with the id of its section."""

@@ -44,7 +44,7 @@ def save_instance(data: Mapping[str, Any], path: FilePath, *, overwrite: bool = 
 
 
 def read_instance(document: Document, *, typed: bool = True) -> Instance:
-    """A person may have mistaken a unit in what they `typed`, so its values are also held against real ones."""
+    """If a person `typed` it, values that look like a mistaken unit get a warning too."""
     _require_instance_format(document)
     document = spelled_out(document)
     instance = validated(document)

@@ -31,7 +31,7 @@ class Columns:
     optional: Sequence[str] = ()
     aliases: Mapping[str, str] = field(default_factory=dict)  # other headings, and the columns they mean
     others_expected: bool = False  # if not, a further column may be a misspelt optional one
-    # For each column that has one: the units that a heading may add in brackets, and what each appends to cells.
+    # By column: the units that its heading may add in brackets, and what each appends to its cells.
     units: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     hash_ids: bool = False  # whether an id such as #601 may begin a row that is mostly empty
 
@@ -53,9 +53,9 @@ class Columns:
 
     def with_unit(self, heading: str) -> tuple[str, str]:
         """The column and the unit that a heading such as `Headway (min)` names, or two empty strings."""
-        if self.units and (match := _BRACKETS.fullmatch(heading[:200].strip())):
-            if (name := self._by_key.get(plain_key(match[1]), "")) in self.units:
-                return name, match[2].strip(" .").casefold()
+        match = _BRACKETS.fullmatch(heading[:200].strip()) if self.units else None
+        if match and (name := self._by_key.get(plain_key(match[1]), "")) in self.units:
+            return name, match[2].strip(" .").casefold()
         return "", ""
 
     def found_in(self, cells: Iterable[str]) -> int:

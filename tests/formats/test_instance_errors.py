@@ -187,7 +187,7 @@ BAD_FILES = {
     "empty.yaml": (" \n", "the file is empty"),
     "comment.yaml": ("# nothing yet", "this is not an instance"),
     "timetable.csv": ("group,train\nlocal,1\n", "this is not an instance"),
-    "book.xlsx": ("PK\x03\x04", "a workbook or a zip archive"),
+    "book.xlsx": ("PK\x03\x04", "first run: atmo import tables"),
     "binary.yaml": ("format: \0", "not a text file"),
     "control.yaml": (HEAD + "name: \x1b", "line 2: YAML allows no control characters"),
     "tabs.yaml": (HEAD + "groups:\n\t- id: a", "line 3: .*indent with spaces"),

@@ -75,6 +75,7 @@ def test_json_is_read_under_any_name(tmp_path, name):
 
 
 @pytest.mark.parametrize("name", ["line.yaml", "line.json"])
+@pytest.mark.filterwarnings("ignore::atmo.errors.InputWarning")
 def test_saving_and_loading_changes_nothing(tmp_path, name):
     instances = [parse_instance(random_case(random.Random(seed))[0]) for seed in range(8)]
     for instance in (*instances, load(tmp_path, TRAPS, "traps.yaml")):

@@ -64,7 +64,7 @@ def test_two_calls_at_one_place_and_time_need_their_order(tmp_path):
     assert [row.track for row in load(tmp_path, "\n".join([HEADER, first, middle, last]), data).rows] == list(
         "112"
     )
-    with pytest.raises(InputError, match="rows 2 and 3: g 1 calls at A twice at the same time"):
+    with pytest.raises(InputError, match="row 2 and row 3: g 1 calls at A twice at the same time"):
         load(tmp_path, "\n".join([HEADER, first, last, middle]), data)
 
 

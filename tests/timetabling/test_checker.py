@@ -154,6 +154,17 @@ def test_a_conflict_names_its_place_trains_and_time():
     assert str(conflict) == "00:00:50  section AB: other 1 and one 1, 50 s too close"
 
 
+def test_very_many_conflicts_are_all_counted_and_the_first_are_kept():
+    data, trains = example_data(), 400
+    data["groups"] = [data["groups"][0] | {"id": f"g{number}", "count": 1} for number in range(trains)]
+    rows = [
+        row._replace(group=group["id"]) for group in data["groups"] for row in example_timetable().rows[:3]
+    ]
+    verdict = check_timetable(parse_instance(data), Timetable(tuple(rows)))
+    assert verdict.values.cfl == 5 * trains * (trains - 1) // 2
+    assert [conflict.time for conflict in verdict.conflicts] == [SEVEN] * 10_000
+
+
 def damage(rng, timetable):
     rows = list(timetable.rows)
     for _ in range(rng.choice([0, 1, 2, 6])):

@@ -92,6 +92,6 @@ def export_timetable(
         content = train_graph_file(selection, verdict.conflicts, format, heading)
     write_bytes(path, content, overwrite=overwrite)
     if not verdict.passes:
-        counts = f"broken rules: {len(verdict.faults):,}, conflicts: {len(verdict.conflicts):,}"
+        counts = f"broken rules: {len(verdict.faults):,}, conflicts: {verdict.values.cfl:,}"
         warnings.warn(f"the timetable fails ({counts}); atmo check lists them.", InputWarning, stacklevel=2)
     return selection

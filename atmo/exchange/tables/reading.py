@@ -22,6 +22,7 @@ from atmo.exchange.tables.layout import (
 )
 from atmo.exchange.tables.typed_times import infer_stops, time_doubts
 from atmo.formats import instance_file
+from atmo.formats.field_errors import keys_of
 from atmo.formats.files import FilePath
 from atmo.formats.short_form import located, spelled_out
 from atmo.formats.table_text import plain_key
@@ -29,6 +30,7 @@ from atmo.formats.tables import Book, Record
 from atmo.formats.timetable_cells import Ids
 from atmo.timetabling.model.changes.draft import free_id
 from atmo.timetabling.model.instance import MOST_TRACKS, Instance
+from atmo.timetabling.model.short_form import Service
 from atmo.timetabling.model.validation import KeyPath
 
 Item = dict[str, Any]
@@ -36,6 +38,7 @@ Item = dict[str, Any]
 _REFERENCES = {"from": "locations", "to": "locations", "section": "sections"} | dict.fromkeys(
     ("location", "origin", "destination"), "locations"
 )
+_SERVICE_KEYS = [key for key in keys_of(Service) if key != "skip"]
 
 
 def read_tables(source: FilePath) -> tuple[Item, Instance]:
@@ -79,8 +82,11 @@ class _Reader:
         for layout in FURTHER_SHEETS:
             if rows := self._rows(layout):
                 data[layout.key] = [self._item(layout, row, (layout.key, at)) for at, row in enumerate(rows)]
-        for group in data["groups"]:
+        for index, group in enumerate(data["groups"]):
             infer_stops(group)
+            if "calls" in group and (unused := [key for key in _SERVICE_KEYS if group.pop(key, None)]):
+                text = f"the train has rows in the table calls, so its {' and '.join(unused)} are not used"
+                warnings.warn(f"{self.where(('groups', index))}: {text}", InputWarning, stacklevel=2)
         _match_stocks(data)
         return data
 
@@ -108,8 +114,8 @@ class _Reader:
     def _refuse_timetable(self) -> None:
         if not set(map(plain_key, self._book.names)) & {main.name for main in MAIN_SHEETS}:
             raise InputError(
-                f"{self._source}: there is no table of stations, sections or trains; atmo init writes a template."
-                f" If this is a timetable, give it after its instance, as in: atmo check line.yaml {self._source}"
+                f"{self._source}: there is no table 'stations', 'sections' or 'trains'; atmo init writes a"
+                f" template. A timetable goes after its instance: atmo check line.yaml {self._source}"
             )
 
     def _settings(self) -> Item:

@@ -50,7 +50,7 @@ class Verdict:
 
     values: Values
     faults: tuple[Fault, ...]
-    conflicts: tuple[Conflict, ...]  # in order of time
+    conflicts: tuple[Conflict, ...]  # in order of time; of very many, the first 10,000
     close_pairs: tuple[Conflict, ...] = ()  # within the checker's `reach` of the smallest buffer
     warnings: tuple[Conflict, ...] = ()  # broken links between two fixed trains, which no solver can mend
 
@@ -97,11 +97,10 @@ class Checker:
             round(tally.energy, 3) + 0.0,  # adding 0.0 turns -0.0 into 0.0
             search.smallest_buffer,
             tally.optional_trains,
-            len(search.conflicts),
+            search.count,
             round(tally.passenger_time, 3) if has_passengers(self._instance) else None,
         )
-        conflicts = tuple(sorted(search.conflicts, key=lambda conflict: conflict.time))
-        return Verdict(values, faults, conflicts, tuple(search.close_pairs), tuple(warnings))
+        return Verdict(values, faults, tuple(search.conflicts), tuple(search.close_pairs), tuple(warnings))
 
     def _strangers(self, trains: list[Train]) -> Iterator[Fault]:
         counts = {group.id: group.count for group in self._instance.groups}
