@@ -94,7 +94,7 @@ def test_tabu_search_does_not_return_to_a_route_within_its_tenure(monkeypatch):
 def test_default_routes_that_deadlock_fall_back_and_say_so(algorithm):
     result = solved(JUNCTION, algorithm, default_routes="fastest")
     assert (result.value, result.measures["fell_back"], result.infeasible) == (10, 1, None)
-    assert "lns" in result.notes[0]
+    assert "insertion" in result.notes[0]
 
 
 def test_a_train_with_too_many_routes_gets_the_detours_nearest_to_its_wait():
