@@ -22,6 +22,8 @@ _OPTIONS: dict[str, object] = {
     "no_cpython_wrapper": True,
     "no_cfunc_wrapper": True,
     "error_model": "numpy",
+    "forceinline": False,  # or a kernel would take these two from whichever caller is compiled first
+    "fastmath": False,
     "_nrt": False,  # kernels allocate nothing, so calls need not count references to each array
 }
 

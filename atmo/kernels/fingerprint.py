@@ -52,6 +52,8 @@ class _Reader:
             return [value.dtype, value.shape, value.tobytes()]
         if callable(value) and hasattr(value, "__name__"):
             return [value.__name__, self.describe(getattr(value, "__wrapped__", None))]
+        if type(value).__repr__ is object.__repr__:  # which would print an address
+            return self.describe(type(value))
         return repr(value)
 
     def _definition(self, value: Any) -> object:

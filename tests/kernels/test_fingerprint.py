@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from atmo.kernels.fingerprint import fingerprint
+from tests.commands import python
 
 RULES = '''
 import numpy as np
@@ -71,6 +72,22 @@ def test_a_change_in_what_a_kernel_uses_changes_its_fingerprint(edited, old, new
 )
 def test_other_changes_and_the_folder_do_not(edited, old, new):
     assert edited(old, new, folder="elsewhere") == edited()
+
+
+def test_another_process_finds_the_same_cache_files():
+    code = """
+import sys
+padding = [object() for _ in range(int(sys.argv[1]))]  # moves the addresses
+import atmo.dispatching.graph.branching, atmo.dispatching.lns.search
+import atmo.timetabling.energy.solver, atmo.timetabling.search.solver
+from atmo.kernels.jit import EntryKernel
+modules = [module for name, module in sys.modules.items() if name.startswith("atmo.")]
+kernels = {one for module in modules for one in vars(module).values() if isinstance(one, EntryKernel)}
+print(*sorted(one.machine_code.cache_file(()).name for one in kernels))
+"""
+    first, second = (python("-c", code, padding).stdout.split() for padding in (0, 100_000))
+    assert len(first) > 10
+    assert first == second
 
 
 def test_argument_types_differ_by_their_fields():
