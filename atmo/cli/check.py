@@ -52,14 +52,18 @@ def check(
 
 def _check_timetabling(loaded: "Instance", instance: Path, timetable: Path | None) -> None:
     from atmo.formats.timetable_csv import load_timetable
+    from atmo.timetabling.analysis.vehicles import has_turnarounds, vehicles_of
     from atmo.timetabling.checker.verdict import check_timetable
 
     if timetable is None:
         say(f"{instance} is valid: {_size(loaded)}. Every train can keep its windows if it runs alone.")
         return
-    verdict = check_timetable(loaded, load_timetable(timetable, loaded))
+    given = load_timetable(timetable, loaded)
+    verdict = check_timetable(loaded, given)
     for line in (*_findings(verdict), *_values(verdict)):
         say(line)
+    if has_turnarounds(loaded):
+        say(str(vehicles_of(loaded, given)))
     if verdict.passes:
         say(f"{timetable} passes: it breaks no rule and has no conflict.")
         return

@@ -53,6 +53,12 @@ def find_corridors(instance: Instance) -> list[Corridor]:
     return corridors
 
 
+def corridor_along(instance: Instance, way: Sequence[str]) -> Corridor:
+    """The corridor through these locations, each a neighbour of the next."""
+    network = _Network(instance)
+    return network.corridor(network.oriented(tuple(way)), ())
+
+
 def location_name(location: Location) -> str:
     return location.name or location.id
 

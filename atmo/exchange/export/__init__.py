@@ -1,1 +1,4 @@
-"""Timetables for people and other programs: reports, workbooks, GTFS feeds and train graphs."""
+"""Timetables for people and programs: workbooks, GTFS feeds, train graphs, books and posters.
+
+Start with `writing`. `selection` chooses the trains, and `public` says what passengers are told of them.
+"""

@@ -8,14 +8,17 @@ import warnings
 import zipfile
 import zoneinfo
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import groupby
 
 from atmo.errors import InputError, InputWarning, shown, suggestion
+from atmo.exchange.export.public import line_of, public_stops, train_number
 from atmo.exchange.export.selection import Selection
 from atmo.report.corridors import location_name
 from atmo.report.journeys import Journey
+from atmo.timetabling.analysis.vehicles import Train, Vehicles
 from atmo.timetabling.model.clock_times import format_time
-from atmo.timetabling.model.instance import Location
+from atmo.timetabling.model.instance import Instance, Location
 
 _AGENCY, _SERVICE = "1", "daily"
 _RAIL, _PLATFORM, _STATION, _NOT_AVAILABLE = 2, 0, 1, 1
@@ -26,13 +29,20 @@ Table = Iterator[Sequence[object]]  # the header comes first
 Platforms = dict[tuple[str, str], str]  # stop ids, by location and track
 
 
+class _Unstated(str):
+    """A default that gives way to what the instance states."""
+
+
+_UTC = _Unstated("Etc/UTC")
+
+
 @dataclass(frozen=True)
 class Feed:
     """What GTFS needs and an instance does not say. The trains run each day from `date` to `until`."""
 
     date: datetime.date = field(default_factory=datetime.date.today)
     until: datetime.date | None = None
-    timezone: str = "Etc/UTC"
+    timezone: str = _UTC  # by default the instance's
     agency: str | None = None  # by default the instance's name
     url: str = "https://example.org"
 
@@ -48,12 +58,18 @@ class Feed:
             hint = suggestion(self.timezone, sorted(known)) or "; name one such as Europe/Oslo"
             raise InputError(f"--timezone: there is no zone {shown(self.timezone)}{hint}")
 
+    def for_instance(self, instance: Instance) -> "Feed":
+        """With the instance's time zone, unless one was given."""
+        return (
+            replace(self, timezone=instance.timezone) if self.timezone is _UTC and instance.timezone else self
+        )
 
-def gtfs_feed(selection: Selection, feed: Feed) -> bytes:
-    """A zip archive with a route for each group, a station for each location and a stop for each track."""
-    journeys = selection.journeys
+
+def gtfs_feed(selection: Selection, feed: Feed, vehicles: Vehicles) -> bytes:
+    """A zip archive of the public trains: a route for each line, and a stop for each track of a station."""
+    journeys, feed = selection.journeys, feed.for_instance(selection.instance)
     _require_forward_times(journeys)
-    platforms = _platforms(selection)
+    platforms = _platforms(selection.instance, journeys)
     used = {location for location, _ in platforms}
     places = {place.id: place for place in selection.instance.locations if place.id in used}
     if unplaced := [place for place in places.values() if place.lat is None or place.lon is None]:
@@ -68,7 +84,7 @@ def gtfs_feed(selection: Selection, feed: Feed) -> bytes:
         "calendar": _calendar(feed),
         "stops": _stops(places, platforms),
         "routes": _routes(journeys, places),
-        "trips": _trips(journeys, places),
+        "trips": _trips(journeys, places, _blocks(vehicles)),
         "stop_times": _stop_times(journeys, platforms),
     }
     content = io.BytesIO()
@@ -91,10 +107,10 @@ def _require_forward_times(journeys: Sequence[Journey]) -> None:
             left = row.departure
 
 
-def _platforms(selection: Selection) -> Platforms:
-    taken = {place.id for place in selection.instance.locations}
+def _platforms(instance: Instance, journeys: Sequence[Journey]) -> Platforms:
+    taken = {place.id for place in instance.locations}
     platforms: Platforms = {}
-    for key in sorted({(row.location, row.track) for journey in selection.journeys for row in journey.rows}):
+    for key in sorted({(row.location, row.track) for journey in journeys for row in journey.rows}):
         stop = ":".join(key)
         while stop in taken:
             stop += "_"
@@ -127,16 +143,31 @@ def _stops(places: dict[str, Location], platforms: Platforms) -> Table:
 
 def _routes(journeys: Sequence[Journey], places: dict[str, Location]) -> Table:
     yield "route_id", "agency_id", "route_short_name", "route_long_name", "route_desc", "route_type"
-    for group, journey in {journey.rows[0].group: journey for journey in journeys}.items():
+    longest_last = sorted(journeys, key=lambda journey: len(journey.rows))
+    examples = {_route_id(journey): journey for journey in longest_last}
+    for route in dict.fromkeys(map(_route_id, journeys)):
+        journey = examples[route]
         ends = " – ".join(location_name(places[journey.rows[at].location]) for at in (0, -1))
-        yield group, _AGENCY, group, ends, journey.category, _RAIL
+        yield route, _AGENCY, route, ends, journey.category, _RAIL
 
 
-def _trips(journeys: Sequence[Journey], places: dict[str, Location]) -> Table:
-    yield "route_id", "service_id", "trip_id", "trip_headsign", "trip_short_name"
+def _trips(journeys: Sequence[Journey], places: dict[str, Location], blocks: dict[Train, int]) -> Table:
+    yield "route_id", "service_id", "trip_id", "trip_headsign", "trip_short_name", "block_id"
     for journey in journeys:
-        last = journey.rows[-1]
-        yield last.group, _SERVICE, _trip_id(journey), location_name(places[last.location]), journey.name
+        last = journey.rows[public_stops(journey)[-1]]
+        names = location_name(places[last.location]), train_number(journey)
+        yield _route_id(journey), _SERVICE, _trip_id(journey), *names, blocks.get(last[:2], "")
+
+
+def _blocks(vehicles: Vehicles) -> dict[Train, int]:
+    """A trip has one block, so a joined train is in that of its first vehicle alone."""
+    blocks: dict[Train, int] = {}
+    number = 0
+    for working in vehicles.workings:
+        for stretch in [[*some] for taken, some in groupby(working, blocks.__contains__) if not taken]:
+            if len(working) > 1:
+                blocks |= dict.fromkeys(stretch, number := number + 1)
+    return blocks
 
 
 def _stop_times(journeys: Sequence[Journey], platforms: Platforms) -> Table:
@@ -150,12 +181,17 @@ def _stop_times(journeys: Sequence[Journey], platforms: Platforms) -> Table:
         "drop_off_type",
     )
     for journey in journeys:
+        public = set(public_stops(journey))
         for sequence, row in enumerate(journey.rows, 1):
             times, service = (
                 map(format_time, (row.arrival, row.departure)),
-                _NOT_AVAILABLE * (row.mode == "pass"),
+                _NOT_AVAILABLE * (sequence - 1 not in public),
             )
             yield _trip_id(journey), *times, platforms[row.location, row.track], sequence, service, service
+
+
+def _route_id(journey: Journey) -> str:
+    return line_of(journey) or journey.rows[0].group
 
 
 def _trip_id(journey: Journey) -> str:

@@ -2,7 +2,9 @@
 
 import io
 from collections.abc import Sequence
+from typing import Any
 
+from atmo.exchange.export.fonts import fonts_for
 from atmo.exchange.export.selection import Selection
 from atmo.report.charts import chart_style
 from atmo.report.train_graph import train_graph
@@ -21,7 +23,11 @@ def train_graph_file(selection: Selection, conflicts: Sequence[Conflict], format
         train_graph(selection.instance, corridor, selection.journeys, conflicts, selection.span, title)
         for corridor in selection.corridors
     )
-    with chart_style(), matplotlib.rc_context(_TEXT_AS_TEXT):
+    # An SVG is drawn in the fonts of whoever opens it.
+    fonts: dict[Any, Any] = (
+        _TEXT_AS_TEXT if format == "svg" else {"font.family": fonts_for(selection.instance, title)}
+    )
+    with chart_style(), matplotlib.rc_context(fonts):
         if format == "pdf":
             from matplotlib.backends.backend_pdf import PdfPages
 

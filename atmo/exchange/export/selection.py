@@ -1,12 +1,16 @@
 """Choosing what to export: one timetable of several, a corridor, a stretch of it and a span of time."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import accumulate, pairwise
+from statistics import median
 
 from atmo.errors import InputError, shown, suggestion
-from atmo.report.corridors import Corridor, find_corridors, location_name
-from atmo.report.journeys import Journey, journeys_of, passages_on
+from atmo.report.corridors import Corridor, corridor_along, find_corridors, location_name
+from atmo.report.journeys import Journey, Passage, journeys_of, passages_on
 from atmo.report.variant import Variant
+from atmo.timetabling.model.changes.draft import editable, way_between
 from atmo.timetabling.model.clock_times import format_time
 from atmo.timetabling.model.instance import Instance
 from atmo.timetabling.model.timetable import Timetable
@@ -66,7 +70,7 @@ def select(
             raise InputError(f"--corridor: there is no corridor {corridor}, only {listed(corridors)}.")
         corridors = [corridors[corridor - 1]]
     if between:
-        corridors = [_stretch(instance, corridors, *between)]
+        corridors = [_stretch(instance, corridors, *between, anywhere=corridor is None)]
     journeys = [journey for journey in journeys_of(instance, timetable) if _runs_in(journey, start, end)]
     whole_network = corridor is None and not between
     if not whole_network:
@@ -80,6 +84,17 @@ def select(
     return Selection(instance, journeys, corridors, span, whole_network)
 
 
+def in_running_order(places: Sequence[str], passages: list[Passage]) -> list[Passage]:
+    """By when each would have left the first location, had it come all the way at the usual speed."""
+    taken = defaultdict(list)
+    for passage in passages:
+        for row, after in pairwise(passage.rows):
+            taken[row.location].append(after.departure - row.departure)
+    usual = accumulate((median(taken.get(place, [0])) for place in places), initial=0.0)
+    reached = dict(zip(places, usual, strict=False))
+    return sorted(passages, key=lambda passage: passage.rows[0].departure - reached[passage.rows[0].location])
+
+
 def listed(corridors: Sequence[Corridor]) -> str:
     return ", ".join(f"{number} ({corridor.name})" for number, corridor in enumerate(corridors, 1))
 
@@ -89,8 +104,9 @@ def _runs_in(journey: Journey, start: int | None, end: int | None) -> bool:
     return (start is None or last >= start) and (end is None or first <= end)
 
 
-def _stretch(instance: Instance, corridors: Sequence[Corridor], *ends: str) -> Corridor:
-    one, other = (_location_id(instance, end) for end in ends)
+def _stretch(instance: Instance, corridors: Sequence[Corridor], *ends: str, anywhere: bool) -> Corridor:
+    """Of one of the corridors, or else, if it may lie `anywhere`, the way with the fewest sections."""
+    one, other = (location_id(instance, end, "--between") for end in ends)
     if one == other:
         raise InputError("--between: name two different locations.")
     for corridor in corridors:
@@ -100,11 +116,18 @@ def _stretch(instance: Instance, corridors: Sequence[Corridor], *ends: str) -> C
                 {at.id: location_name(at) for at in instance.locations},
             )
             return replace(stretch, name=f"{names[stretch.locations[0]]} – {names[stretch.locations[-1]]}")
-    searched = ", ".join(corridor.name for corridor in corridors)
-    raise InputError(f"--between: {shown(ends[0])} and {shown(ends[1])} lie together on none of {searched}.")
+    if not anywhere:
+        raise InputError(
+            f"--between: {shown(ends[0])} and {shown(ends[1])} are not both on {corridors[0].name}."
+        )
+    try:
+        return corridor_along(instance, way_between(editable(instance), one, other))
+    except InputError as error:
+        raise InputError(f"--between: {error}.") from None
 
 
-def _location_id(instance: Instance, text: str) -> str:
+def location_id(instance: Instance, text: str, option: str) -> str:
+    """The location with this id or name."""
     if any(place.id == text for place in instance.locations):
         return text
     found = [
@@ -113,8 +136,8 @@ def _location_id(instance: Instance, text: str) -> str:
         if text.casefold() in (at.id.casefold(), location_name(at).casefold())
     ]
     if len(found) > 1:
-        raise InputError(f"--between: {shown(text)} could be {' or '.join(map(shown, found))}; give the id.")
+        raise InputError(f"{option}: {shown(text)} could be {' or '.join(map(shown, found))}; give the id.")
     if not found:
         hint = suggestion(text, map(location_name, instance.locations))
-        raise InputError(f"--between: there is no location {shown(text)}{hint}")
+        raise InputError(f"{option}: there is no location {shown(text)}{hint}")
     return found[0]

@@ -1,13 +1,10 @@
 """A timetable as a workbook with one sheet a direction: locations down, and trains across."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import timedelta
-from itertools import accumulate, pairwise
-from statistics import median
 
 from atmo.errors import InputError
-from atmo.exchange.export.selection import Selection
+from atmo.exchange.export.selection import Selection, in_running_order
 from atmo.formats.table_files import Cell, Sheet, workbook_bytes
 from atmo.formats.timetable_grid import LINES, OTHER_CALLS, PASS, column_heading
 from atmo.report.corridors import Corridor, location_name
@@ -43,7 +40,7 @@ def _direction(corridor: Corridor, down: bool, passages: list[Passage], names: d
             f"{corridor.name}: {len(passages):,} trains in one direction are more than the"
             f" {MOST_TRAINS:,} that a sheet can hold. Export fewer with --from and --to."
         )
-    ordered = _in_running_order(places, passages)
+    ordered = in_running_order(places, passages)
     heads = [_head(passage.journey, names) for passage in ordered]
     titles = [title for title in heads[0] if any(head[title] for head in heads)]
     rows: list[Sequence[Cell]] = [
@@ -91,14 +88,3 @@ def _cells(row: Row) -> tuple[Cell, ...]:
     if row.mode == "pass":
         arrival = PASS if row.arrival == row.departure else f"{PASS} {format_time(row.arrival)}"
     return arrival, timedelta(seconds=row.departure), row.track
-
-
-def _in_running_order(places: Sequence[str], passages: list[Passage]) -> list[Passage]:
-    """By when each would have left the first location, had it come all the way at the usual speed."""
-    taken = defaultdict(list)
-    for passage in passages:
-        for row, after in pairwise(passage.rows):
-            taken[row.location].append(after.departure - row.departure)
-    usual = accumulate((median(taken.get(place, [0])) for place in places), initial=0.0)
-    reached = dict(zip(places, usual, strict=False))
-    return sorted(passages, key=lambda passage: passage.rows[0].departure - reached[passage.rows[0].location])

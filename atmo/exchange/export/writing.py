@@ -2,17 +2,24 @@
 
 import warnings
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from atmo.errors import InputError, InputWarning, shown
+from atmo.exchange.export.book import book_pages
+from atmo.exchange.export.fonts import fonts_for
 from atmo.exchange.export.gtfs import Feed, gtfs_feed
+from atmo.exchange.export.pages import printed
 from atmo.exchange.export.picture import train_graph_file
-from atmo.exchange.export.selection import Selection, select
+from atmo.exchange.export.poster import departures, poster_pages
+from atmo.exchange.export.public import public_journeys
+from atmo.exchange.export.selection import Selection, location_id, select
 from atmo.exchange.export.sources import load_variants
 from atmo.exchange.export.workbook import timetable_workbook
 from atmo.formats.files import FilePath, write_bytes, write_text
 from atmo.report.page import render_variants
 from atmo.report.variant import Variant
+from atmo.timetabling.analysis.vehicles import vehicles_of
 from atmo.timetabling.checker.verdict import check_timetable
 from atmo.timetabling.model.instance import Instance
 from atmo.timetabling.model.timetable import Timetable
@@ -56,6 +63,8 @@ def export_timetable(
     span: tuple[int | None, int | None] = (None, None),
     title: str | None = None,
     feed: Feed | None = None,
+    book: bool = False,
+    poster: str | None = None,
     overwrite: bool = False,
 ) -> Selection:
     """Write a workbook (.xlsx), a GTFS feed (.zip) or a train graph (.svg, .png, .pdf), by the path's ending.
@@ -65,13 +74,15 @@ def export_timetable(
     corridor
         The number, from 1, of the only corridor to write.
     between
-        Two locations of one corridor, by id or name. Only the stretch between them is written.
+        Two locations, by id or name. Only the stretch between them is written.
     span
         The first and the last second. Only the trains that are under way then are written.
     title
-        Of a train graph. By default the instance's name.
+        Of a train graph, a book or a poster. By default the instance's name.
     feed
         The days, time zone and agency of a GTFS feed.
+    book, poster
+        Make the PDF a public timetable book, or the departure poster of this station.
 
     Warns
     -----
@@ -79,16 +90,29 @@ def export_timetable(
         If the timetable breaks a rule or has a conflict. It is written all the same.
     """
     format = format_of(path)
+    if book and poster is not None:
+        raise InputError("--book and --poster each make a file of their own; give one of them.")
+    if (book or poster is not None) and format != "pdf":
+        raise InputError(f"--out {path}: a {'book' if book else 'poster'} is for printing; name a .pdf file.")
     selection, verdict = (
         select(instance, timetable, corridor, between, span),
         check_timetable(instance, timetable),
     )
+    heading = instance.name or "" if title is None else title
+    if book or poster is not None or format == "gtfs":
+        selection = replace(selection, journeys=public_journeys(selection.journeys))
     if format == "xlsx":
         content = timetable_workbook(selection)
     elif format == "gtfs":
-        content = gtfs_feed(selection, feed or Feed())
+        content = gtfs_feed(selection, feed or Feed(), vehicles_of(instance, timetable))
+    elif book:
+        content = printed(lambda: book_pages(selection, heading), fonts_for(instance, heading))
+    elif poster is not None:
+        station = location_id(instance, poster, "--poster")
+        leaving = departures(selection, station)
+        selection = replace(selection, journeys=[departure.journey for departure in leaving])
+        content = printed(lambda: poster_pages(instance, leaving, heading), fonts_for(instance, heading))
     else:
-        heading = instance.name or "" if title is None else title
         content = train_graph_file(selection, verdict.conflicts, format, heading)
     write_bytes(path, content, overwrite=overwrite)
     if not verdict.passes:
