@@ -8,7 +8,7 @@ from atmo.kinds.timetabling import CATALOGUE, SOLVERS
 from atmo.runtime.budget import Budget, Clock
 from atmo.runtime.executor import InProcessExecutor
 from atmo.timetabling.aco.batch import run_ants
-from atmo.timetabling.aco.guidance import guidance_for
+from atmo.timetabling.aco.settings import settings_for
 from atmo.timetabling.checker.verdict import check_timetable
 from atmo.timetabling.compiled.compilation import compile_instance, to_timetable
 from atmo.timetabling.compiled.context import SearchContext
@@ -46,8 +46,8 @@ def context_of(data, objectives=OBJECTIVES):
 def one_ant(context, seed, weights=EVEN_WEIGHTS, pheromone=None, **changes):
     parameters, share = Parameters(**changes), InProcessExecutor().share
     trails = (pheromone or fresh_pheromone(context, parameters)).trails()
-    guidance = guidance_for(weights, 0, parameters)
-    return run_ants(share(context), share(trails), guidance, weights, [seed], (), Clock(None)).candidates[0]
+    settings = settings_for(weights, 0, parameters)
+    return run_ants(share(context), share(trails), settings, weights, [seed], (), Clock(None)).candidates[0]
 
 
 def judged(instance, schedule):

@@ -9,10 +9,10 @@ from atmo.kernels.jit import as_int64, entry_kernel, inline_kernel, kernel
 from atmo.kernels.random import power, restart_stream, roulette
 from atmo.kernels.records import Array, Records
 from atmo.timetabling.aco.grid import Grid
-from atmo.timetabling.aco.guidance import Guidance
 from atmo.timetabling.aco.overlap import add_overlaps
 from atmo.timetabling.aco.paths import FAST, SHORTEST, SMART, route_group
 from atmo.timetabling.aco.pheromone import NO_EDGE, Trails
+from atmo.timetabling.aco.settings import AntSettings
 from atmo.timetabling.aco.workspace import AntWorkspace
 from atmo.timetabling.compiled.problem import FIXED, NONE, OPTIONAL, Problem
 
@@ -23,7 +23,7 @@ def build_timetable(
     grid: Grid,
     workspace: AntWorkspace,
     trails: Trails,
-    guidance: Guidance,
+    settings: AntSettings,
     seed: int,
     schedule: Records,
     order: Array,
@@ -34,7 +34,7 @@ def build_timetable(
     trail[:] = NO_EDGE
     for placed in schedule:
         placed.arrival, placed.departure, placed.track, placed.stop = 0, 0, NONE, 0
-    groups, mode = len(problem.groups), SMART if guidance.smart else FAST
+    groups, mode = len(problem.groups), SMART if settings.smart else FAST
     count, next_fixed, chosen = _open_choices(problem, workspace, trails), 0, 0
     for placed_before in range(groups):
         # Fixed groups are no nodes of layer 1: they go first, with only their tracks and modes to choose.
@@ -43,18 +43,18 @@ def build_timetable(
         if next_fixed < groups:
             node, next_fixed = next_fixed, next_fixed + 1
         else:
-            _weigh_choices(workspace, guidance, count, placed_before + 1)
+            _weigh_choices(workspace, settings, count, placed_before + 1)
             node = order[chosen] = workspace.choices[roulette(workspace.odds, count)].node
             count, chosen = _close_choice(workspace, trails, count, node, node % groups), chosen + 1
         if node < groups:
-            route_group(problem, grid, schedule, workspace, trails, guidance, node, mode, trail)
-            if guidance.beta_l1 > 0 and count > 1:
+            route_group(problem, grid, schedule, workspace, trails, settings, node, mode, trail)
+            if settings.beta_l1 > 0 and count > 1:
                 add_overlaps(problem, grid, schedule, workspace.overlaps, node)
-    left, mode = math.ceil(_scheduled(order, groups) * guidance.reroute_share), as_int64(SHORTEST)
+    left, mode = math.ceil(_scheduled(order, groups) * settings.reroute_share), as_int64(SHORTEST)
     for node in order:
         if left > 0 and node < groups:
             _lift_group(problem, schedule, node)
-            route_group(problem, grid, schedule, workspace, trails, guidance, node, mode, trail)
+            route_group(problem, grid, schedule, workspace, trails, settings, node, mode, trail)
             left -= 1
 
 
@@ -104,7 +104,7 @@ def _close_choice(workspace: AntWorkspace, trails: Trails, count: int, node: int
 
 
 @kernel
-def _weigh_choices(workspace: AntWorkspace, guidance: Guidance, count: int, chosen: int) -> None:
+def _weigh_choices(workspace: AntWorkspace, settings: AntSettings, count: int, chosen: int) -> None:
     """Eq. 12 to 18. Much overlap brings a movable group forward, and holds an optional one back."""
     fewest = most = workspace.choices[0].trains
     worst_movable = worst_optional = 0.0
@@ -114,7 +114,7 @@ def _weigh_choices(workspace: AntWorkspace, guidance: Guidance, count: int, chos
             worst_optional = max(worst_optional, workspace.overlaps[choice.group].largest)
         else:
             worst_movable = max(worst_movable, workspace.overlaps[choice.group].largest)
-    spread = 1 - guidance.floor_l1
+    spread = 1 - settings.floor_l1
     for at in range(count):
         choice = workspace.choices[at]
         overlap = workspace.overlaps[choice.group].total if choice.node == choice.group else 0.0
@@ -123,7 +123,7 @@ def _weigh_choices(workspace: AntWorkspace, guidance: Guidance, count: int, chos
         else:
             missed = chosen - overlap / worst_movable if worst_movable > 0 else 0.0
         trains = 1 - spread * (most - choice.trains) / (most - fewest) if most > fewest else 1.0
-        heuristic = guidance.ntr * trains + (1 - guidance.ntr) * (chosen - spread * missed)
-        workspace.odds[at] = power(choice.pheromone / chosen, guidance.alpha_l1) * power(
-            heuristic, guidance.beta_l1
+        heuristic = settings.ntr * trains + (1 - settings.ntr) * (chosen - spread * missed)
+        workspace.odds[at] = power(choice.pheromone / chosen, settings.alpha_l1) * power(
+            heuristic, settings.beta_l1
         )

@@ -9,8 +9,8 @@ import numpy as np
 from atmo.runtime.budget import Clock
 from atmo.runtime.executor import Handle
 from atmo.timetabling.aco.ant import build_timetable
-from atmo.timetabling.aco.guidance import Guidance
 from atmo.timetabling.aco.pheromone import Trails
+from atmo.timetabling.aco.settings import AntSettings
 from atmo.timetabling.aco.workspace import grid_and_workspace
 from atmo.timetabling.compiled.context import SearchContext
 from atmo.timetabling.compiled.evaluation import evaluate
@@ -28,10 +28,10 @@ class Batch(NamedTuple):
 def run_ants(
     context: Handle[SearchContext],
     trails: Handle[Trails],
-    guidance: Guidance,
+    settings: AntSettings,
     weights: Weights,
     seeds: Sequence[int],
-    rivals: Sequence[Values],
+    archived: Sequence[Values],
     deadline: Clock,
 ) -> Batch:
     """Build a timetable for each seed, or fewer, but one at least, if `deadline` runs out."""
@@ -42,8 +42,8 @@ def run_ants(
     for seed in seeds:
         schedule, order = np.empty_like(blank), np.empty(choices, np.int64)
         trail = np.empty(2 * len(problem.calls), np.int64)
-        build_timetable(problem, grid, workspace, pheromone, guidance, seed, schedule, order, trail)
+        build_timetable(problem, grid, workspace, pheromone, settings, seed, schedule, order, trail)
         built.append(Candidate(schedule, evaluate(problem, schedule), weights, "colony", (order, trail)))
         if not deadline.left:
             break
-    return Batch(unbeaten(built, ground.objectives, rivals), len(built), time.monotonic() - started)
+    return Batch(unbeaten(built, ground.objectives, archived), len(built), time.monotonic() - started)

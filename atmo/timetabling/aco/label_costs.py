@@ -6,7 +6,7 @@ whole numbers, held exactly in floats because processors compare many of those a
 
 from atmo.kernels.jit import inline_kernel
 from atmo.kernels.records import Record
-from atmo.timetabling.aco.guidance import Guidance
+from atmo.timetabling.aco.settings import AntSettings
 
 CONFLICT = float(1 << 32)
 EDGE_COST = 1 << 18
@@ -19,19 +19,19 @@ def _rate(weight: float, spread: float) -> float:
 
 
 @inline_kernel
-def run_cost(guidance: Guidance, layer: Record, run: int, energy: float) -> int:
-    time = _rate(guidance.ttt, layer.run_high - layer.run_low) * (run - layer.run_low)
-    return int(time + _rate(guidance.ec, layer.energy_high - layer.energy_low) * (energy - layer.energy_low))
+def run_cost(settings: AntSettings, layer: Record, run: int, energy: float) -> int:
+    time = _rate(settings.ttt, layer.run_high - layer.run_low) * (run - layer.run_low)
+    return int(time + _rate(settings.ec, layer.energy_high - layer.energy_low) * (energy - layer.energy_low))
 
 
 @inline_kernel
-def dwell_rate(guidance: Guidance, layer: Record, group: Record, position: int) -> int:
+def dwell_rate(settings: AntSettings, layer: Record, group: Record, position: int) -> int:
     """The cost of a second of dwell. At the two ends of a journey it is no travel time."""
     counts = 0 < position < group.length - 1
-    return int(_rate(guidance.ttt, layer.dwell_high - layer.dwell_low)) if counts else 0
+    return int(_rate(settings.ttt, layer.dwell_high - layer.dwell_low)) if counts else 0
 
 
 @inline_kernel
-def buffer_rate(guidance: Guidance, cap: int) -> int:
+def buffer_rate(settings: AntSettings, cap: int) -> int:
     """The cost of each second that a buffer lacks of the cap."""
-    return int(_rate(guidance.st, cap))
+    return int(_rate(settings.st, cap))

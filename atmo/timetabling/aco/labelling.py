@@ -4,8 +4,8 @@ from atmo.kernels.jit import inline_kernel, kernel, row_kernel
 from atmo.kernels.records import Array, Record, Records
 from atmo.timetabling.aco.edges import own_conflicts, run_held, trains_within
 from atmo.timetabling.aco.grid import Grid, slot_offsets, slot_time
-from atmo.timetabling.aco.guidance import Guidance
 from atmo.timetabling.aco.label_costs import CONFLICT, UNREACHED, buffer_rate, dwell_rate, run_cost
+from atmo.timetabling.aco.settings import AntSettings
 from atmo.timetabling.aco.workspace import AntWorkspace
 from atmo.timetabling.compiled.obstacles import NEVER, gather_on_section, gather_on_tracks
 from atmo.timetabling.compiled.problem import NONE, Problem
@@ -14,7 +14,12 @@ from atmo.timetabling.compiled.rules import added_headway, run_energy, run_limit
 
 @kernel
 def label_nodes(
-    problem: Problem, grid: Grid, schedule: Records, workspace: AntWorkspace, guidance: Guidance, index: int
+    problem: Problem,
+    grid: Grid,
+    schedule: Records,
+    workspace: AntWorkspace,
+    settings: AntSettings,
+    index: int,
 ) -> None:
     group = problem.groups[index]
     first_visit = problem.trains[group.first_train].first_visit
@@ -24,9 +29,9 @@ def label_nodes(
     for option in range(first.first_option, first.end_option):
         _fill(workspace.labels[_nodes(grid.arrivals[option], origin)], 0)
     for position in range(group.length):
-        _label_departures(problem, grid, schedule, workspace, guidance, group, first_visit + position)
+        _label_departures(problem, grid, schedule, workspace, settings, group, first_visit + position)
         if position + 1 < group.length:
-            _label_arrivals(problem, grid, schedule, workspace, guidance, group, first_visit + position)
+            _label_arrivals(problem, grid, schedule, workspace, settings, group, first_visit + position)
 
 
 @inline_kernel
@@ -59,7 +64,7 @@ def _label_arrivals(
     grid: Grid,
     schedule: Records,
     workspace: AntWorkspace,
-    guidance: Guidance,
+    settings: AntSettings,
     group: Record,
     visit: int,
 ) -> None:
@@ -82,8 +87,8 @@ def _label_arrivals(
                 run = slot_time(heads, offset) - tails.start
                 added = added_headway(call, event, run)
                 cost = CONFLICT * own_conflicts(group, run_held(problem, call, event, added))
-                cost += run_cost(guidance, layer, run, run_energy(call, event, run))
-                _charge_runs(workspace, obstacles, tails, run, added, cap, buffer_rate(guidance, cap))
+                cost += run_cost(settings, layer, run, run_energy(call, event, run))
+                _charge_runs(workspace, obstacles, tails, run, added, cap, buffer_rate(settings, cap))
                 _relax_runs(problem, grid, workspace, group, index, source, target, offset, cost)
 
 
@@ -157,7 +162,7 @@ def _label_departures(
     grid: Grid,
     schedule: Records,
     workspace: AntWorkspace,
-    guidance: Guidance,
+    settings: AntSettings,
     group: Record,
     visit: int,
 ) -> None:
@@ -166,7 +171,7 @@ def _label_departures(
     start = problem.visits[visit].earliest_arrival - cap
     end = problem.visits[visit].latest_departure + cap
     obstacles = gather_on_tracks(problem, schedule, visit, group.trains, start, end, workspace.obstacles)
-    per_second = dwell_rate(guidance, layer, group, index - group.first_call)
+    per_second = dwell_rate(settings, layer, group, index - group.first_call)
     for at in range(call.first_option, call.end_option):
         option, tails, heads = problem.options[at], grid.arrivals[at], grid.departures[at]
         # A track that no other train comes near is at least as good as any other of its class.
@@ -185,7 +190,7 @@ def _label_departures(
                     tails,
                     heads,
                     cap,
-                    buffer_rate(guidance, cap),
+                    buffer_rate(settings, cap),
                 )
             _relax_stays(
                 workspace, group, call, option, tails, heads, workspace.labels[_nodes(heads, origin)]

@@ -7,7 +7,6 @@ from atmo.kernels.random import power, roulette
 from atmo.kernels.records import Array, Record, Records
 from atmo.timetabling.aco.edges import dwell_edges, run_edges
 from atmo.timetabling.aco.grid import Grid, slot_time
-from atmo.timetabling.aco.guidance import Guidance
 from atmo.timetabling.aco.label_costs import (
     CONFLICT,
     UNREACHED,
@@ -17,6 +16,7 @@ from atmo.timetabling.aco.label_costs import (
 )
 from atmo.timetabling.aco.labelling import label_nodes
 from atmo.timetabling.aco.pheromone import NODE_BITS, Trails
+from atmo.timetabling.aco.settings import AntSettings
 from atmo.timetabling.aco.workspace import AntWorkspace
 from atmo.timetabling.compiled.obstacles import NEVER
 from atmo.timetabling.compiled.problem import Problem
@@ -32,7 +32,7 @@ def route_group(
     schedule: Records,
     workspace: AntWorkspace,
     trails: Trails,
-    guidance: Guidance,
+    settings: AntSettings,
     index: int,
     mode: int,
     trail: Array,
@@ -41,7 +41,7 @@ def route_group(
     group = problem.groups[index]
     first_visit = problem.trains[group.first_train].first_visit
     if mode != FAST:
-        label_nodes(problem, grid, schedule, workspace, guidance, index)
+        label_nodes(problem, grid, schedule, workspace, settings, index)
     head, option, slot = grid.end_nodes[index], 0, 0
     for depth in range(2 * group.length - 1, -1, -1):
         position = depth // 2
@@ -59,9 +59,9 @@ def route_group(
         chosen = 0
         if count > 1:
             if mode == FAST:
-                _weigh_nearby(workspace, guidance, count, kind == _RUN or 0 < position < group.length - 1)
+                _weigh_nearby(workspace, settings, count, kind == _RUN or 0 < position < group.length - 1)
             else:
-                _weigh_labelled(problem, grid, workspace, guidance, group, count, kind, depth, mode)
+                _weigh_labelled(problem, grid, workspace, settings, group, count, kind, depth, mode)
             if mode != SHORTEST:
                 _add_pheromone(workspace, trails, count, head, call + (kind == _RUN))
             chosen = roulette(workspace.odds, count)
@@ -96,7 +96,7 @@ def _share(weight: float, spread: float) -> float:
 
 
 @inline_kernel
-def _weigh_nearby(workspace: AntWorkspace, guidance: Guidance, count: int, travelling: bool) -> None:
+def _weigh_nearby(workspace: AntWorkspace, settings: AntSettings, count: int, travelling: bool) -> None:
     """FAST (Eq. 36 and 37): the conflict-free edges if there are any, by their own normalised weights."""
     fewest = most = workspace.edges[0].conflicts
     for at in range(count):
@@ -111,19 +111,19 @@ def _weigh_nearby(workspace: AntWorkspace, guidance: Guidance, count: int, trave
             quickest, slowest = min(quickest, edge.duration), max(slowest, edge.duration)
             tightest, loosest = min(tightest, edge.buffer), max(loosest, edge.buffer)
             leanest, dearest = min(leanest, edge.energy), max(dearest, edge.energy)
-    ttt, ec = _share(guidance.ttt * travelling, slowest - quickest), _share(guidance.ec, dearest - leanest)
-    st, cfl = _share(guidance.st, loosest - tightest), _share(guidance.cfl, most - fewest)
+    ttt, ec = _share(settings.ttt * travelling, slowest - quickest), _share(settings.ec, dearest - leanest)
+    st, cfl = _share(settings.st, loosest - tightest), _share(settings.cfl, most - fewest)
     for at in range(count):
         edge = workspace.edges[at]
-        badness = ttt * (edge.duration - quickest) + ec * (edge.energy - leanest)
-        badness += st * (loosest - edge.buffer) + cfl * (edge.conflicts - fewest)
-        workspace.odds[at] = _appeal(guidance, badness) if edge.conflicts <= most else 0.0
+        shortfall = ttt * (edge.duration - quickest) + ec * (edge.energy - leanest)
+        shortfall += st * (loosest - edge.buffer) + cfl * (edge.conflicts - fewest)
+        workspace.odds[at] = _heuristic(settings, shortfall) if edge.conflicts <= most else 0.0
 
 
 @inline_kernel
-def _appeal(guidance: Guidance, badness: float) -> float:
+def _heuristic(settings: AntSettings, shortfall: float) -> float:
     """Eq. 6, over tau_max, to the power beta."""
-    return power(1 - (1 - guidance.floor_l2) * badness, guidance.beta_l2)
+    return power(1 - (1 - settings.floor_l2) * shortfall, settings.beta_l2)
 
 
 @inline_kernel
@@ -131,7 +131,7 @@ def _weigh_labelled(
     problem: Problem,
     grid: Grid,
     workspace: AntWorkspace,
-    guidance: Guidance,
+    settings: AntSettings,
     group: Record,
     count: int,
     kind: int,
@@ -141,12 +141,12 @@ def _weigh_labelled(
     """SMART (Eq. 38): the edges on a path with the fewest conflicts, by the cheapest through each."""
     layer, origin = grid.layers[group.first_call + depth // 2], grid.layers[group.first_call].first_node
     cap, best, worst = problem.stability_cap, UNREACHED, 0.0
-    per_buffer, per_dwell = buffer_rate(guidance, cap), dwell_rate(guidance, layer, group, depth // 2)
+    per_buffer, per_dwell = buffer_rate(settings, cap), dwell_rate(settings, layer, group, depth // 2)
     for at in range(count):
         edge = workspace.edges[at]
         cost = per_buffer * (cap - max(0, edge.buffer))
         if kind == _RUN:
-            cost += run_cost(guidance, layer, edge.duration, edge.energy)
+            cost += run_cost(settings, layer, edge.duration, edge.energy)
         elif kind == _DWELL:
             cost += per_dwell * (edge.duration - layer.dwell_low)
         edge.label = workspace.labels[edge.tail - origin] + CONFLICT * edge.conflicts + cost
@@ -157,8 +157,8 @@ def _weigh_labelled(
             worst = max(worst, workspace.edges[at].label)
     for at in range(count):
         label = workspace.edges[at].label
-        badness = (label - best) * _share(1.0, worst - best)
-        workspace.odds[at] = _appeal(guidance, badness) if label <= limit else 0.0
+        shortfall = (label - best) * _share(1.0, worst - best)
+        workspace.odds[at] = _heuristic(settings, shortfall) if label <= limit else 0.0
 
 
 @inline_kernel
@@ -173,7 +173,7 @@ def _add_pheromone(workspace: AntWorkspace, trails: Trails, count: int, head: in
     while at < end and candidate < count:
         difference = trails.edges[at] - (head << NODE_BITS) - workspace.edges[candidate].tail
         if difference == 0:
-            workspace.odds[candidate] *= trails.pull[at]
+            workspace.odds[candidate] *= trails.factors[at]
         at, candidate = at + (difference <= 0), candidate + (difference >= 0)
 
 

@@ -17,7 +17,7 @@ class Trails(NamedTuple):
 
     order: Array  # layer 1: from a chosen node (the begin node is the last row) to an open one
     edges: Array  # layer 2: the sorted edges that hold more than the rest
-    pull: Array  # of each of them: (its pheromone / that of the rest) ** alpha
+    factors: Array  # of each of them: (its pheromone / that of the rest) ** alpha
     first_edge: Array  # by call
 
 
@@ -38,8 +38,8 @@ class Pheromone:
         self._update_paths([(edges[edges != NO_EDGE], amount) for (_, edges), amount in deposits])
 
     def trails(self) -> Trails:
-        pull = (self.levels / self.base) ** self._parameters.alpha_l2
-        return Trails(self.order, self.edges, pull, np.searchsorted(self.edges, self._call_keys))
+        factors = (self.levels / self.base) ** self._parameters.alpha_l2
+        return Trails(self.order, self.edges, factors, np.searchsorted(self.edges, self._call_keys))
 
     def _update_order(self, deposits: Sequence[tuple[Array, float]]) -> None:
         self.order *= 1 - self._parameters.rho_l1

@@ -8,9 +8,9 @@ import numpy as np
 from atmo.runtime.budget import Clock
 from atmo.runtime.executor import Executor, Handle
 from atmo.timetabling.aco.batch import run_ants
-from atmo.timetabling.aco.guidance import draw_weights, guidance_for
 from atmo.timetabling.aco.pheromone import Pheromone
 from atmo.timetabling.aco.regions import Deposit
+from atmo.timetabling.aco.settings import draw_weights, settings_for
 from atmo.timetabling.aco.workspace import grid_and_workspace
 from atmo.timetabling.compiled.context import SearchContext
 from atmo.timetabling.compiled.problem import OPTIONAL
@@ -26,7 +26,7 @@ class IterationRequest(NamedTuple):
     iteration: int
     deposits: Sequence[Deposit] = ()  # of the iteration before
     tasks: Sequence[Task] = ()
-    rivals: Sequence[Values] = ()  # the archive's values
+    archived: Sequence[Values] = ()  # the archive's values
     deadline: Clock = Clock(None)
 
 
@@ -78,16 +78,16 @@ class Colony:
         self, pheromone: Pheromone, request: IterationRequest, random: np.random.Generator
     ) -> list[IterationResult]:
         weights = draw_weights(self._objective, self._objectives, request.iteration, self._parameters, random)
-        guidance = guidance_for(weights, request.iteration, self._parameters)
+        settings = settings_for(weights, request.iteration, self._parameters)
         seeds = random.integers(2**32, size=self._parameters.n_ants)
-        kind = (guidance.smart, guidance.reroute_share)
+        kind = (settings.smart, settings.reroute_share)
         worthwhile = int(len(seeds) * self._seconds_an_ant.get(kind, 1.0) / SMALLEST_BATCH_SECONDS)
         shares = np.array_split(seeds, max(1, min(self._executor.workers, len(seeds), worthwhile)))
         trails = self._executor.share(pheromone.trails())
         batches = self._executor.map(
             run_ants,
             [
-                (self._context, trails, guidance, weights, share.tolist(), request.rivals, request.deadline)
+                (self._context, trails, settings, weights, share.tolist(), request.archived, request.deadline)
                 for share in shares
             ],
         )

@@ -63,10 +63,10 @@ class MultiColonySearch:
             deposits = deposits_by_colony(
                 self.archive.members, self.archive.objectives, self._parameters.n_upd
             )
-            rivals = [one.values for one in self.archive.members]
+            archived = [one.values for one in self.archive.members]
             calls = [
                 colony.call(
-                    "iterate", IterationRequest(run.iterations, own, tasks.get(name, ()), rivals, clock)
+                    "iterate", IterationRequest(run.iterations, own, tasks.get(name, ()), archived, clock)
                 )
                 for (name, colony), own in zip(self._colonies.items(), deposits, strict=True)
                 if self._parameters.n_ants or tasks[name]

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from atmo.timetabling.aco.guidance import draw_weights, guidance_for
 from atmo.timetabling.aco.pheromone import NO_EDGE, Pheromone
 from atmo.timetabling.aco.regions import deposits_by_colony, split_into_regions
+from atmo.timetabling.aco.settings import draw_weights, settings_for
 from atmo.timetabling.generator import generate
 from atmo.timetabling.model.timetable import Values
 from atmo.timetabling.parameters import Parameters
@@ -98,7 +98,7 @@ def test_the_main_weight_cycles_and_all_weights_sum_to_one():
 
 def test_smart_and_local_search_take_their_turns():
     parameters = Parameters(n_smart=2, n_fast=1, n_ls=1, n_no_ls=3)
-    turns = [guidance_for({"ttt": 1.0}, iteration, parameters) for iteration in range(6)]
+    turns = [settings_for({"ttt": 1.0}, iteration, parameters) for iteration in range(6)]
     assert [turn.smart for turn in turns] == [True, True, False] * 2
     assert [turn.reroute_share for turn in turns] == [0.25, 0, 0, 0, 0.25, 0]
-    assert guidance_for({"ttt": 1.0}, 3, Parameters(n_smart=0, n_fast=0)).smart
+    assert settings_for({"ttt": 1.0}, 3, Parameters(n_smart=0, n_fast=0)).smart

@@ -9,7 +9,7 @@ from atmo.timetabling.aco.parameters import ColonyParameters
 from atmo.timetabling.pareto.archive import Weights
 
 
-class Guidance(NamedTuple):
+class AntSettings(NamedTuple):
     smart: bool
     reroute_share: float  # of the groups, for local search
     alpha_l1: float
@@ -42,11 +42,11 @@ def draw_weights(
     )
 
 
-def guidance_for(weights: Weights, iteration: int, parameters: ColonyParameters) -> Guidance:
+def settings_for(weights: Weights, iteration: int, parameters: ColonyParameters) -> AntSettings:
     in_layer_2 = [weights.get(name, 0.0) for name in ("ttt", "ec", "st", "cfl")]
     in_layer_2[0] += weights.get("ptt", 0.0)  # among one call's edges, the two rank and scale alike
     searches = parameters.n_ls > 0 and _in_first_phase(iteration, parameters.n_ls, parameters.n_no_ls)
-    return Guidance(
+    return AntSettings(
         _in_first_phase(iteration, parameters.n_smart, parameters.n_fast),
         parameters.pc_sol_ls / 100 if searches else 0.0,
         float(parameters.alpha_l1),
