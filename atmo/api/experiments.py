@@ -1,13 +1,16 @@
 """What `atmo run`, `atmo compare` and `atmo tune` do, as functions."""
 
+import contextlib
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from atmo.campaign.campaign_file import load_campaign
 from atmo.campaign.comparison.publishing import Comparison, publish
 from atmo.campaign.driver import CampaignResult, conduct
+from atmo.campaign.status import Status, campaign_status
+from atmo.campaign.store import Store
 from atmo.formats.files import FilePath
 from atmo.runtime.session import open_run_pool
 
@@ -16,7 +19,7 @@ if TYPE_CHECKING:
 
 
 def run_campaign(
-    campaign: FilePath,
+    campaign: FilePath | Mapping[str, Any],
     out: FilePath,
     *,
     workers: int | None = None,
@@ -26,8 +29,9 @@ def run_campaign(
     redo_outdated: bool = False,
     mlflow: bool = True,
 ) -> CampaignResult:
-    """Do the runs of a campaign file that the folder `out` lacks. Ctrl-C ends it early.
+    """Do the runs of a campaign that the folder `out` lacks. Ctrl-C ends it early.
 
+    The campaign is a file, or a dictionary with the same keys.
     Raises `InputError` if a file or the folder cannot be used, and `WorkerError` if Ray does not start.
     """
     run_pool = partial(open_run_pool, workers, address)
@@ -54,15 +58,25 @@ def compare(
     return publish(folder, baseline, measures, freeze_bounds=freeze_bounds, tracking=mlflow)
 
 
+def status(folder: FilePath) -> Status:
+    """How far the campaign or the study in a folder has got. It may be running in another process."""
+    with contextlib.closing(Store(folder)) as store:
+        if store.fact("study") is None:
+            return campaign_status(store)
+        from atmo.tuning.status import study_status  # Optuna takes a second to load
+
+        return study_status(store)
+
+
 def tune(
-    scenario: FilePath,
+    scenario: FilePath | Mapping[str, Any],
     out: FilePath,
     *,
     workers: int | None = None,
     address: str | None = None,
     mlflow: bool = True,
 ) -> "Findings":
-    """Run or resume the study of a scenario file in the folder `out`. It raises as `run_campaign` does."""
+    """Run or resume the study of a scenario, a file or a dictionary, as `run_campaign` does a campaign."""
     from atmo.tuning import driver  # Optuna takes a second to load
     from atmo.tuning.scenario import load_scenario
 

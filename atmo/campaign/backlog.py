@@ -64,9 +64,8 @@ class _Matcher:
         asked = {key for keys in backlog.plan.keys.values() for key in keys}
         for key in store.statuses():
             if key not in asked and (record := self._read(key)):
-                conditions = record.conditions
-                summary = Record(key, conditions, error=record.error, versions=record.versions)
-                self._unasked[conditions.instance, conditions.seed].insert(0, summary)
+                place = record.conditions.instance, record.conditions.seed
+                self._unasked[place].insert(0, record.without_outcome())
 
     def match(self, spec: RunSpec) -> None:
         backlog, stored = self.backlog, self._read(spec.key)

@@ -1,12 +1,15 @@
 """Campaign files: instances × configurations × seeds."""
 
+import os
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 from typing import Annotated, Any, Self, TypeVar
 
+import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
 
 from atmo.campaign.cases import read_cases
@@ -18,9 +21,11 @@ from atmo.formats.documents import Document, load_document
 from atmo.formats.field_errors import explain, keys_of, root_causes
 from atmo.formats.files import FilePath
 from atmo.runtime.budget import Budget
+from atmo.timetabling.model.instance import Instance
 
 FORMAT = "atmo-campaign/1"
 MOST_RUNS = 1_000_000
+_DEEPEST = 32
 Model = TypeVar("Model", bound=BaseModel)
 
 
@@ -124,12 +129,33 @@ class Campaign:
         return (spec for case in self.cases for spec in self.runs_of(case))
 
 
-def load_campaign(path: FilePath, seconds: float | None = None) -> Campaign:
+def document_of(source: FilePath | Mapping[str, Any], name: str, format: str) -> Document:
+    """A file's content, or a dictionary in its place. Paths in that count from the working folder."""
+    if isinstance(source, Mapping):
+        return Document(name, {"format": format} | _as_in_a_file(source))
+    return load_document(source)
+
+
+def _as_in_a_file(value: Any, depth: int = 0) -> Any:
+    if depth > _DEEPEST:
+        raise InputError(f"the dictionary is nested more than {_DEEPEST} deep, or holds itself.")
+    if isinstance(value, Instance):
+        return value.model_dump(mode="json", by_alias=True, exclude_defaults=True)
+    if isinstance(value, Mapping):
+        return {str(key): _as_in_a_file(item, depth + 1) for key, item in value.items()}
+    if isinstance(value, Iterable) and not isinstance(value, str | bytes):
+        return [_as_in_a_file(item, depth + 1) for item in islice(value, MOST_RUNS + 1)]
+    if isinstance(value, np.generic):
+        return value.item()
+    return os.fspath(value) if isinstance(value, os.PathLike) else value
+
+
+def load_campaign(source: FilePath | Mapping[str, Any], seconds: float | None = None) -> Campaign:
     """Read a campaign, and check every instance, every configuration and each pair of them.
 
     `seconds` replaces the time of a run.
     """
-    document = load_document(path)
+    document = document_of(source, "campaign", FORMAT)
     fields = read_fields(document, _Fields, FORMAT, nested={"configs": _ConfigEntry})
     cases = read_cases(document, "instances", fields.objectives)
     catalogues = {case.kind.name: case.kind.catalogue for case in cases}
@@ -142,10 +168,10 @@ def load_campaign(path: FilePath, seconds: float | None = None) -> Campaign:
                 f"{document.where(('timeout',))}: timeout must be above the time of {seconds:g} s"
             )
     campaign = Campaign(
-        fields.name or Path(path).stem, cases, configs, seeds, budget, fields.workers, fields.timeout
+        fields.name or Path(document.source).stem, cases, configs, seeds, budget, fields.workers, fields.timeout
     )
     if len(campaign) > MOST_RUNS:
-        raise InputError(f"{path}: that makes {len(campaign):,} runs, and the limit is {MOST_RUNS:,}.")
+        raise InputError(f"{document.source}: that makes {len(campaign):,} runs, and the limit is {MOST_RUNS:,}.")
     refuse_any(_misfits(campaign, document))
     return campaign
 

@@ -69,6 +69,10 @@ def load_case(path: Path, options: Mapping[str, Any] = {}, objectives: Sequence[
 
 
 def _files(entry: object, folder: Path, scratch: Path) -> Iterator[tuple[Path, dict[str, Any]]]:
+    if isinstance(entry, dict) and "format" in entry:  # the instance itself
+        save_instance(entry, path := scratch / "instance.json", overwrite=True)
+        yield path, {"name": entry.get("name") or path.stem}
+        return
     options = dict(entry) if isinstance(entry, dict) else {"file": entry}
     variants = options.pop("variants", [])
     changes = [folder / str(name) for name in (variants if isinstance(variants, list) else [variants])]

@@ -10,6 +10,7 @@ from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from pathlib import Path
 
+from atmo.campaign.activity import ActivityLog
 from atmo.campaign.backlog import Backlog, find_backlog
 from atmo.campaign.campaign_file import Campaign
 from atmo.campaign.parquet import write_tables
@@ -18,10 +19,9 @@ from atmo.campaign.runs import Record
 from atmo.campaign.scoring import Plan
 from atmo.campaign.store import JOURNAL, Store, drive
 from atmo.campaign.tracking.mirror import Mirror
-from atmo.errors import InputError
 from atmo.formats.files import FilePath
 from atmo.runtime.interrupts import held_signals
-from atmo.runtime.run_pool import RunPool
+from atmo.runtime.run_pool import OutageError, RunPool
 
 _SHORTEST_PAUSE = 60.0  # seconds between two writings of the tables
 _PAUSE_FACTOR = 200  # so that writing them never takes over half a per cent of the time
@@ -83,13 +83,12 @@ def conduct(
         mirror = Mirror(store, backlog.plan, backlog.by_instance()) if tracking else None
         sitting = _Sitting(campaign, store, backlog, mirror, watcher)
         try:
-            with contextlib.suppress(KeyboardInterrupt):
-                if backlog.keys:
-                    with open_run_pool() as run_pool:
-                        sitting.run(run_pool)
+            outage = sitting.run(open_run_pool) if backlog.keys else None
             watcher.wrapping_up()
             with held_signals():
                 write_tables(store, backlog.plan)
+            if outage:
+                raise outage
         except BaseException:
             if mirror:
                 mirror.abandon("FAILED")
@@ -104,18 +103,26 @@ class _Sitting:
         self._campaign, self._store, self._backlog = campaign, store, backlog
         self._mirror, self._watcher = mirror, watcher
         self._ended: Counter[str] = Counter()
+        self._activity = ActivityLog(store, len(backlog.keys))
 
-    def run(self, run_pool: RunPool) -> None:
+    def run(self, open_run_pool: Callable[[], AbstractContextManager[RunPool]]) -> OutageError | None:
+        """Returns the outage that ended it early, if one did."""
+        try:
+            with contextlib.suppress(KeyboardInterrupt), open_run_pool() as run_pool:
+                self._run(run_pool)
+        except OutageError as outage:
+            return outage
+        return None
+
+    def _run(self, run_pool: RunPool) -> None:
         campaign = self._campaign
-        if campaign.workers > run_pool.cores():
-            raise InputError(
-                f"each run is to have {campaign.workers} workers, but there are only {run_pool.cores()}."
-            )
+        run_pool.expect(len(self._backlog.keys), cores=campaign.workers)
         if self._mirror:
             self._mirror.wait_ready()
         specs = (spec for spec in campaign.runs() if spec.key in self._backlog.keys)
         write_at = time.monotonic() + _SHORTEST_PAUSE
-        for spec, record in Runner(self._store, run_pool, campaign.timeout).run(specs):
+        runner = Runner(self._store, run_pool, self._activity, campaign.workers, campaign.timeout)
+        for spec, record in runner.run(specs, len(self._backlog.keys)):
             self._ended[record.status] += 1
             self._watcher.ended(record)
             if self._mirror:

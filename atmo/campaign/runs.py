@@ -80,6 +80,15 @@ class Record:
         return "done" if self.error is None else "failed"
 
     @property
+    def cause(self) -> str:
+        """The error's first line. A traceback or a program's output may follow it."""
+        return (self.error or "").partition("\n")[0]
+
+    def without_outcome(self) -> "Record":
+        """Small enough to keep for every run of a campaign."""
+        return replace(self, outcome=NOTHING, hardware={})
+
+    @property
     def violations(self) -> int | None:
         """Of the best solution, if there is one."""
         return min((point.violations for point in self.outcome.front), default=None)

@@ -5,12 +5,13 @@ import fcntl
 import json
 import os
 import sqlite3
+import time
 import uuid
 import zlib
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -24,6 +25,7 @@ FORMAT = "atmo-results/1"
 JOURNAL, SOLUTIONS = "journal.db", "solutions"
 _LOCK = ".lock"
 _BUSY_SECONDS = 60
+_GLANCE_SECONDS = 0.1
 _TABLES = (
     "CREATE TABLE IF NOT EXISTS facts (name TEXT PRIMARY KEY, value TEXT NOT NULL)",
     """CREATE TABLE IF NOT EXISTS runs
@@ -42,7 +44,7 @@ class Store:
     def __init__(self, folder: FilePath, *, create: bool = False) -> None:
         self.folder = Path(folder)
         if not create and not os.path.isfile(self.folder / JOURNAL):
-            raise InputError(f"{folder}: holds no campaign (no {JOURNAL}). Give the --out of `atmo run`.")
+            raise InputError(f"{folder}: holds no campaign or study (no {JOURNAL}). Give the --out of `atmo run` or `atmo tune`.")
         with self._explained():
             self._db = sqlite3.connect(self.folder / JOURNAL, timeout=_BUSY_SECONDS)
             if create:
@@ -84,7 +86,7 @@ class Store:
         """As `get`, but it also raises `DamagedRunError` if the run's solutions are lost."""
         record = self.get(key)
         if record and record.outcome.front:
-            self._solutions(key)
+            self.solutions(key)
         return record
 
     def add(self, record: Record, solutions: Sequence[str] = (), suffix: str = "") -> Record:
@@ -103,7 +105,7 @@ class Store:
         """Move a run to another key and configuration. A crash leaves it under one key or both."""
         record = self.get(key)
         assert record
-        texts, suffix = self._solutions(key) if record.outcome.front else ([], "")
+        texts, suffix = self.solutions(key) if record.outcome.front else ([], "")
         self.add(
             replace(record, key=new_key, conditions=record.conditions._replace(config=config)), texts, suffix
         )
@@ -114,10 +116,7 @@ class Store:
             self._query("DELETE FROM runs WHERE key = ?", key)
             self._solutions_path(key).unlink(missing_ok=True)
 
-    def _solutions_path(self, key: str) -> Path:
-        return self.folder / SOLUTIONS / f"{key}.parquet"
-
-    def _solutions(self, key: str) -> tuple[list[str], str]:
+    def solutions(self, key: str) -> tuple[list[str], str]:
         """The texts of a run's solutions, and the suffix of their files."""
         path = self._solutions_path(key)
         try:
@@ -125,6 +124,9 @@ class Store:
             return table["text"].to_pylist(), table["suffix"][0].as_py()
         except (OSError, ValueError, KeyError, pa.ArrowException):
             raise DamagedRunError(f"{path}: the file is missing or damaged.") from None
+
+    def _solutions_path(self, key: str) -> Path:
+        return self.folder / SOLUTIONS / f"{key}.parquet"
 
     def _create(self) -> None:
         facts = {"format": FORMAT, "identity": uuid.uuid4().hex}
@@ -164,7 +166,7 @@ def drive(folder: FilePath) -> Iterator[Store]:
     with contextlib.ExitStack() as stack:
         try:
             path.mkdir(parents=True, exist_ok=True)
-            fcntl.flock(stack.enter_context((path / _LOCK).open("a")), fcntl.LOCK_EX | fcntl.LOCK_NB)
+            _lock(stack.enter_context((path / _LOCK).open("a")))
         except BlockingIOError:
             raise FolderBusyError(
                 f"{folder}: another driver is at work here. Wait for it, or stop it."
@@ -178,6 +180,23 @@ def drive(folder: FilePath) -> Iterator[Store]:
         for draft in (*path.glob(".atmo-*.tmp"), *path.glob(f"{SOLUTIONS}/.atmo-*.tmp")):
             draft.unlink(missing_ok=True)  # of a driver that was killed
         yield stack.enter_context(contextlib.closing(Store(path, create=True)))
+
+
+def has_driver(folder: Path) -> bool:
+    try:
+        with (folder / _LOCK).open() as file:
+            fcntl.flock(file, fcntl.LOCK_SH | fcntl.LOCK_NB)
+    except OSError as error:
+        return isinstance(error, BlockingIOError)
+    return False
+
+
+def _lock(file: IO[str]) -> None:
+    try:
+        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        time.sleep(_GLANCE_SECONDS)  # `has_driver` holds the lock for a moment
+        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
 
 
 def _plain(value: Any) -> Any:

@@ -21,7 +21,7 @@ from atmo.runtime.interrupts import STOP_SIGNALS
 _FAILED, _BAD_INPUT = 1, 2
 _COMMANDS = (
     *("init", "import", "solve", "check", "report", "export", "energy"),
-    *("generate", "vary", "run", "compare", "tune", "node", "target-runner", "ui", "schema"),
+    *("generate", "vary", "run", "status", "compare", "tune", "node", "target-runner", "ui", "schema"),
 )
 
 app = typer.Typer(

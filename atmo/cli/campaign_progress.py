@@ -13,6 +13,7 @@ from atmo.campaign.backlog import Backlog
 from atmo.campaign.campaign_file import Campaign
 from atmo.campaign.driver import Watcher
 from atmo.campaign.runs import Record
+from atmo.campaign.statistics import fewest_instances
 from atmo.cli.messages import complain, say
 from atmo.errors import counted
 
@@ -34,6 +35,20 @@ def announce(campaign: Campaign, backlog: Backlog) -> None:
     for note in backlog.notes:
         say(note)
     sys.stdout.flush()
+    if warning := design_warning(len(campaign.cases), len(campaign.config_names)):
+        complain("Warning", warning)
+
+
+def design_warning(instances: int, configs: int) -> str | None:
+    """Why not even a win on every instance would be significant, if it would not."""
+    every_pair, with_baseline = fewest_instances(math.comb(configs, 2)), fewest_instances(configs - 1)
+    if configs < 2 or instances >= every_pair:
+        return None
+    start = f"with {counted(instances, 'instance')}, no difference between {configs:,} configurations"
+    if instances >= with_baseline:
+        return f"{start} can be significant unless you compare with --baseline. All pairs take {every_pair}."
+    fewer = f", or {with_baseline} with --baseline" * (with_baseline < every_pair)
+    return f"{start} can be significant, however many seeds run. That takes {every_pair} instances{fewer}."
 
 
 class CampaignProgress(Watcher, contextlib.AbstractContextManager["CampaignProgress"]):
@@ -70,7 +85,7 @@ class CampaignProgress(Watcher, contextlib.AbstractContextManager["CampaignProgr
         self._left, self._ended = self._left - 1, self._ended + 1
         if record.error is not None:
             instance, config, seed = record.conditions[:3]
-            complain("Warning", f"{config} failed on {instance} with seed {seed}: {record.error}")
+            complain("Warning", f"{config} failed on {instance} with seed {seed}: {record.cause}")
         text = f"{counted(self._left, 'run')} left"
         if self._ended > 2:
             text += f", about {duration(self._left * (now - self._first_ended) / (self._ended - 1))}"

@@ -50,7 +50,7 @@ class TuningProgress(Watcher):
             if self._failed <= _SHOWN_FAILURES:
                 complain(
                     "Warning",
-                    f"{record.conditions.config} failed on {record.conditions.instance}: {record.error}",
+                    f"{record.conditions.config} failed on {record.conditions.instance}: {record.cause}",
                 )
 
     def raced(self, number: int, leader: Entrant) -> None:

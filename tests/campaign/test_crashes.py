@@ -43,5 +43,5 @@ def test_a_killed_driver_resumes_to_the_same_results(tmp_path, place, count, fin
 def test_a_full_disk_is_an_error_that_loses_no_finished_run(tmp_path, place, count, finished):
     done = doomed_run(tmp_path, place, count, "fill")
     assert done.returncode == 2
-    assert done.stderr.startswith(f"Error: {tmp_path / 'out'}")
+    assert done.stderr.splitlines()[-1].startswith(f"Error: {tmp_path / 'out'}")
     assert_resumes(tmp_path, finished)

@@ -7,6 +7,7 @@ import signal
 import time
 from contextlib import nullcontext, suppress
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Literal
 
 from pydantic import BaseModel, ConfigDict, Field
@@ -97,20 +98,27 @@ def attempts(folder):
 
 
 class InProcessCrew:
-    """Does each run at once, without Ray."""
+    """Does each run when it is waited for, without Ray."""
 
-    def __init__(self):
-        self._ended = []
+    def __init__(self, cores=1):
+        self._cores, self._started = cores, []
+
+    def expect(self, runs, *, cores):
+        pass
 
     def cores(self):
-        return 1
+        return self._cores
 
     def start(self, work, argument, *, cores, seconds):
-        self._ended.append(attempt(work, argument, InProcessExecutor()))
-        return self._ended[-1]
+        self._started.append(SimpleNamespace(work=work, argument=argument))
+        return self._started[-1]
 
     def finished(self, timeout):
-        return self._ended.pop(0) if self._ended else None
+        if not self._started:
+            return None
+        task = self._started.pop(0)
+        task.get = attempt(task.work, task.argument, InProcessExecutor()).get
+        return task
 
 
 def in_process():
