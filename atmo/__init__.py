@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from atmo.api.dispatching import dispatch, save_dispatch
-    from atmo.api.experiments import compare, run_campaign, tune
+    from atmo.api.experiments import compare, run_campaign, status, tune
     from atmo.api.timetabling import save_results, solve
     from atmo.campaign.comparison.publishing import Comparison
     from atmo.campaign.driver import CampaignResult
+    from atmo.campaign.status import Status
     from atmo.dispatching.solver import DispatchResult
     from atmo.errors import InputError, InputWarning
     from atmo.exchange.export.gtfs import Feed
@@ -51,6 +52,7 @@ __all__ = [
     "Solution",
     "Solver",
     "SolverRun",
+    "Status",
     "Timetable",
     "Values",
     "Verdict",
@@ -74,14 +76,16 @@ __all__ = [
     "save_tables",
     "save_timetable",
     "solve",
+    "status",
     "tune",
 ]
 
 _HOMES = {
     "api.timetabling": ("save_results", "solve"),
     "campaign.comparison.publishing": ("Comparison",),
+    "campaign.status": ("Status",),
     "campaign.driver": ("CampaignResult",),
-    "api.experiments": ("compare", "run_campaign", "tune"),
+    "api.experiments": ("compare", "run_campaign", "status", "tune"),
     "api.dispatching": ("dispatch", "save_dispatch"),
     "dispatching.solver": ("DispatchResult",),
     "errors": ("InputError", "InputWarning"),

@@ -10,6 +10,7 @@ from pydantic import BaseModel
 from atmo.errors import InputError
 from atmo.runtime.budget import Budget
 from atmo.runtime.executor import Executor
+from atmo.runtime.user_code import UserCode
 
 _SEEDS = 2**32
 
@@ -23,6 +24,12 @@ class Catalogue(NamedTuple):
     folder: str  # of their shipped configurations, within `configs`
     solvers: Mapping[str, type[BaseModel]]  # with their parameters; the first is taken if none is named
     defaults: Defaults | None = None  # of an earlier version, if they are to count in place of today's
+    versions: Mapping[str, str] | None = None  # where the solvers declare them
+
+    @property
+    def entry_points(self) -> str:
+        """The group in which other packages register further solvers."""
+        return f"atmo.{self.folder or 'timetabling'}_solvers"
 
 
 class Config(NamedTuple):
@@ -33,6 +40,8 @@ class Config(NamedTuple):
     solver: str
     base: str = ""  # the shipped configuration that it builds on
     given: frozenset[str] | None = None  # the parameters that the user set; None if no file made it
+    code: UserCode | None = None  # of a solver from outside atmo
+    version: str = ""  # that the solver declares
 
 
 class Objective(NamedTuple):

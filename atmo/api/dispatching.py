@@ -82,5 +82,5 @@ def _case_of(problem: Problem | Document | FilePath) -> tuple[Dispatching, Case]
     document = problem if isinstance(problem, Document) else load_document(problem)
     kind = kind_of(document)
     if isinstance(kind, Dispatching):
-        return kind, kind.read(document)
+        return kind, kind.load(document, {}, {})
     raise InputError(f"{document.source}: this is not a dispatching problem of DISPLIB or SBB.")

@@ -9,7 +9,7 @@ from atmo.formats.files import FilePath
 from atmo.formats.instance_file import load_instance
 from atmo.formats.results import write_results
 from atmo.formats.timetable_csv import load_timetable
-from atmo.kinds.timetabling import SOLVERS, Plan, Timetabling, search_front
+from atmo.kinds.timetabling import Plan, Timetabling, search_front, solver_of
 from atmo.report.page import render_report
 from atmo.runtime.budget import Budget
 from atmo.runtime.session import on_executor
@@ -78,7 +78,7 @@ def solve(
     if objectives is not None and not objectives:
         raise InputError(f"objectives: name at least one of {', '.join(OBJECTIVES)}")
     if objectives is None:
-        objectives = SOLVERS[chosen.solver].objectives(instance)
+        objectives = solver_of(chosen).objectives(instance)
     if start is not None and not isinstance(start, Timetable):
         start = load_timetable(start, instance)
     plan = Plan(instance, start)

@@ -153,6 +153,8 @@ def _change(earlier: Record, spec: RunSpec) -> str:
         return "the budget"
     if old.solver != new.solver:
         return f"configuration {new.config} (its solver)"
+    if spec.config.code and earlier.versions.get("solver") != spec.config.code.digest:
+        return f"configuration {new.config} (its code)"
     unset = dict.fromkeys(given_values(spec.config))
     names = differing(unset | old.parameters, new.parameters)
     return f"configuration {new.config} ({names or 'its settings'})"

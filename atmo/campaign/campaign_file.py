@@ -1,5 +1,6 @@
 """Campaign files: instances × configurations × seeds."""
 
+import inspect
 import os
 import re
 from collections import Counter
@@ -16,7 +17,7 @@ from atmo.campaign.cases import read_cases
 from atmo.campaign.runs import Case, RunSpec
 from atmo.contract import Catalogue, Config
 from atmo.errors import InputError, refuse_any, shown
-from atmo.formats.config_file import build_config, find_config, settings_at
+from atmo.formats.config_file import build_config, inline_config, settings_at
 from atmo.formats.documents import Document, load_document
 from atmo.formats.field_errors import explain, keys_of, root_causes
 from atmo.formats.files import FilePath
@@ -46,7 +47,7 @@ def _seeds(value: object) -> object:
     return list(range(int(span[1]), int(span[2]) + 1))
 
 
-def _config_entry(value: object) -> object:
+def config_entry(value: object) -> object:
     return value if isinstance(value, dict) else {"base": value}
 
 
@@ -87,15 +88,20 @@ class RunFields(Strict):
         return self
 
 
-class _ConfigEntry(Strict):
+class ConfigEntry(Strict):
     name: str | None = Field(None, min_length=1, max_length=200)
-    base: str = "default"
+    base: str | None = None
+    solver: str | None = None
+    function: Any = None
+    runner: Any = None
+    files: Any = None
+    directory: str | None = None
     set: dict[str, Any] | None = None
 
 
 class _Fields(RunFields):
     configs: Annotated[
-        list[Annotated[_ConfigEntry, BeforeValidator(_config_entry)]], BeforeValidator(_as_list)
+        list[Annotated[ConfigEntry, BeforeValidator(config_entry)]], BeforeValidator(_as_list)
     ] = Field(min_length=1, max_length=1000)
     seeds: Annotated[list[Annotated[int, Field(ge=0, lt=2**32)]], BeforeValidator(_seeds)] = Field(
         min_length=1
@@ -145,9 +151,19 @@ def _as_in_a_file(value: Any, depth: int = 0) -> Any:
         return {str(key): _as_in_a_file(item, depth + 1) for key, item in value.items()}
     if isinstance(value, Iterable) and not isinstance(value, str | bytes):
         return [_as_in_a_file(item, depth + 1) for item in islice(value, MOST_RUNS + 1)]
+    if inspect.isfunction(value):
+        return _function_name(value)
     if isinstance(value, np.generic):
         return value.item()
     return os.fspath(value) if isinstance(value, os.PathLike) else value
+
+
+def _function_name(function: Any) -> str:
+    """Workers import it from its file, so it must have one."""
+    module, file = function.__module__, function.__code__.co_filename
+    if "<" in function.__qualname__ or not (os.path.isfile(file) and "__file__" in function.__globals__):
+        raise InputError(f"{function.__name__} must stand at the top level of a .py file to be a solver.")
+    return f"{Path(file).stem if module == '__main__' else module}:{function.__qualname__}"
 
 
 def load_campaign(source: FilePath | Mapping[str, Any], seconds: float | None = None) -> Campaign:
@@ -156,7 +172,7 @@ def load_campaign(source: FilePath | Mapping[str, Any], seconds: float | None = 
     `seconds` replaces the time of a run.
     """
     document = document_of(source, "campaign", FORMAT)
-    fields = read_fields(document, _Fields, FORMAT, nested={"configs": _ConfigEntry})
+    fields = read_fields(document, _Fields, FORMAT, nested={"configs": ConfigEntry})
     cases = read_cases(document, "instances", fields.objectives)
     catalogues = {case.kind.name: case.kind.catalogue for case in cases}
     configs = {name: _configs(document, fields.configs, catalogue) for name, catalogue in catalogues.items()}
@@ -168,10 +184,18 @@ def load_campaign(source: FilePath | Mapping[str, Any], seconds: float | None = 
                 f"{document.where(('timeout',))}: timeout must be above the time of {seconds:g} s"
             )
     campaign = Campaign(
-        fields.name or Path(document.source).stem, cases, configs, seeds, budget, fields.workers, fields.timeout
+        fields.name or Path(document.source).stem,
+        cases,
+        configs,
+        seeds,
+        budget,
+        fields.workers,
+        fields.timeout,
     )
     if len(campaign) > MOST_RUNS:
-        raise InputError(f"{document.source}: that makes {len(campaign):,} runs, and the limit is {MOST_RUNS:,}.")
+        raise InputError(
+            f"{document.source}: that makes {len(campaign):,} runs, and the limit is {MOST_RUNS:,}."
+        )
     refuse_any(_misfits(campaign, document))
     return campaign
 
@@ -201,15 +225,24 @@ def read_fields(
         raise
 
 
-def _configs(document: Document, entries: list[_ConfigEntry], catalogue: Catalogue) -> list[Config]:
+def read_config(
+    document: Document, place: tuple[str | int, ...], entry: ConfigEntry, catalogue: Catalogue
+) -> Config:
+    """The configuration at a place in a campaign or a scenario, with the file's `set` and its own."""
+    found, own = inline_config(document, place, catalogue), settings_at(document, (*place, "set"))
+    config = build_config(found, [own], catalogue, settings_at(document, ("set",)))
+    return config._replace(
+        name=entry.name or (config.solver if found.source == document.source else config.name)
+    )
+
+
+def _configs(document: Document, entries: list[ConfigEntry], catalogue: Catalogue) -> list[Config]:
     listed, configs = isinstance(document.data["configs"], list), []
     for number, entry in enumerate(entries):
         place = ("configs", number) if listed else ("configs",)
-        path = find_config(entry.base, catalogue, Path(document.source).parent, f"{document.where(place)}: ")
-        changes = [settings_at(document, ("set",)), settings_at(document, (*place, "set"))]
-        config = build_config(path, changes, catalogue)
+        config = read_config(document, place, entry, catalogue)
         told_apart = "".join(f",{key}={value}".lower() for key, value in (entry.set or {}).items())
-        configs.append(config._replace(name=entry.name or config.name + told_apart))
+        configs.append(config._replace(name=config.name + told_apart * (not entry.name)))
     name, count = Counter(config.name for config in configs).most_common(1)[0]
     if count > 1:
         raise InputError(f"{document.where(('configs',))}: {count} are called {name!r}; give each a `name`.")

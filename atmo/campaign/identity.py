@@ -40,12 +40,14 @@ def given_values(config: Config) -> dict[str, Any]:
 
 
 def solver_version(config: Config) -> str:
-    """A hash of the solver's source code on this machine."""
+    """The version that the solver declares, and a hash of its source code on this machine."""
+    if config.code:
+        return config.code.digest
     module = Path(str(sys.modules[type(config.parameters).__module__].__file__)).resolve()
-    if not module.is_relative_to(_PACKAGE):
-        return _source_hash(module.parent)
-    packages = (module.relative_to(_PACKAGE).parts[0], *_SHARED_BY_SOLVERS)
-    return _source_hash(*(_PACKAGE / name for name in packages))
+    folders = [module.parent]
+    if module.is_relative_to(_PACKAGE):
+        folders = [_PACKAGE / name for name in (module.relative_to(_PACKAGE).parts[0], *_SHARED_BY_SOLVERS)]
+    return f"{config.version}+{_source_hash(*folders)}".lstrip("+")
 
 
 @functools.cache

@@ -117,7 +117,8 @@ class RunSpec:
     @functools.cached_property
     def key(self) -> str:
         """The run's identity, which no later version of atmo changes."""
-        return digest(self.conditions()._replace(parameters=requested(self.config)))[:24]
+        code = {"<code>": self.config.code.digest} if self.config.code else {}
+        return digest(self.conditions()._replace(parameters=requested(self.config) | code))[:24]
 
     def job(self) -> Job:
         return Job(self.case.problem, self.config, self.case.objectives, self.budget, self.seed)

@@ -46,7 +46,7 @@ def campaign_status(store: Store) -> Status:
     except InputError:  # no instance and seed has a run of every configuration yet
         return status
     standing = [
-        {"config": config, "mean_rank": rank, contest.measure: float(contest.scores[config].mean())}
+        {"config": config, "mean_rank": rank, contest.measure.name: float(contest.scores[config].mean())}
         | {"instances": len(contest.scores)}
         for config, rank in sorted(contest.mean_ranks.items(), key=lambda item: item[1])
     ]

@@ -37,11 +37,14 @@ def _lines(found: "Status") -> Iterator[str]:
     from atmo.cli.campaign_progress import duration
 
     driver = f", as process {found.driver['pid']} on {found.driver['host']}" if found.driver else ""
-    yield f"The {found.kind} {found.name} " + {
-        "running": f"is running{driver}.",
-        "stopped": "has stopped, and no driver is alive. The command that began it resumes it.",
-        "finished": "has finished.",
-    }[found.state]
+    yield (
+        f"The {found.kind} {found.name} "
+        + {
+            "running": f"is running{driver}.",
+            "stopped": "has stopped, and no driver is alive. The command that began it resumes it.",
+            "finished": "has finished.",
+        }[found.state]
+    )
     waiting = max(0, found.left - len(found.running))
     yield (
         f"Runs: {found.done:,} done, {found.failed:,} failed, {len(found.running):,} running,"

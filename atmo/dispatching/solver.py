@@ -60,9 +60,15 @@ class DispatchResult:
 
 
 def search(
-    job: Job, executor: Executor, on_progress: Callable[[DispatchRun], None] | None = None
+    job: Job,
+    executor: Executor,
+    on_progress: Callable[[DispatchRun], None] | None = None,
+    algorithm: Callable[[DispatchRun], None] | None = None,
 ) -> DispatchResult:
-    """Run a job whose problem is a `Problem`. Ctrl-C ends it early, with the best solution so far."""
+    """Run a job whose problem is a `Problem`. Ctrl-C ends it early, with the best solution so far.
+
+    `algorithm` stands in for the one that the job's configuration names.
+    """
     objective = cast(ObjectiveName, job.objectives[0].name)
     run = DispatchRun(
         job.problem, job.config.parameters, objective, job.budget, job.seed, executor, on_progress
@@ -74,7 +80,7 @@ def search(
             run.offer(Solution(()))
         elif run.infeasible is None:
             with held_signals():  # an import that is cut short can end in any error
-                algorithm = pkgutil.resolve_name(algorithms()[job.config.solver].function)
+                algorithm = algorithm or pkgutil.resolve_name(algorithms()[job.config.solver].function)
             algorithm(run)
     except KeyboardInterrupt:
         interrupted = True

@@ -110,7 +110,9 @@ def _program(given: object, folder: Path, patterns: tuple[str, ...]) -> UserCode
             raise InputError(f"there is no file {path}")
     command = (first, *rest)
     absolute = filter(os.path.isabs, map(os.path.expanduser, command))
-    return UserCode(None, command, str(folder), _read(paths, patterns, folder), patterns, False, hash_of_files(absolute))
+    return UserCode(
+        None, command, str(folder), _read(paths, patterns, folder), patterns, False, hash_of_files(absolute)
+    )
 
 
 def _function(name: object, folder: Path, patterns: tuple[str, ...], installed: bool) -> UserCode:
@@ -128,7 +130,11 @@ def _function(name: object, folder: Path, patterns: tuple[str, ...], installed: 
     try:
         found = code.load()
     except (Exception, SystemExit) as error:
-        own = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename.startswith(code.folder)]
+        own = [
+            frame
+            for frame in traceback.extract_tb(error.__traceback__)
+            if frame.filename.startswith(code.folder)
+        ]
         place = f" ({own[-1].filename}, line {own[-1].lineno})" if own else ""
         raise InputError(f"cannot load {name}: {type(error).__name__}: {error}{place}") from None
     if not hasattr(found, "search") and not _takes_one_argument(found):
@@ -201,6 +207,8 @@ def _read(paths: set[Path], patterns: Sequence[str], folder: Path) -> tuple[File
                 f"its files exceed the limit of {MOST_FILES:,} or {MOST_BYTES // 10**6} MB."
                 " Put the large ones on every node, and name them by absolute paths"
             )
-        return tuple(File(name, path.read_bytes(), os.access(path, os.X_OK)) for name, path in sorted(named.items()))
+        return tuple(
+            File(name, path.read_bytes(), os.access(path, os.X_OK)) for name, path in sorted(named.items())
+        )
     except OSError as error:
         raise InputError(f"cannot read {error.filename}: {error.strerror}") from None

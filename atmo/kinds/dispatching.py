@@ -1,7 +1,9 @@
-"""Dispatching as a kind of problem, in DISPLIB's files. Another format overrides the first four methods."""
+"""Dispatching as a kind of problem, in DISPLIB's files. Another format overrides the first five methods."""
 
 import dataclasses
+import json
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -14,12 +16,14 @@ from atmo.dispatching.solver import DispatchResult, search
 from atmo.errors import InputError, refuse_any, shown, suggestion
 from atmo.formats import displib
 from atmo.formats.documents import Document
+from atmo.kinds.own_solvers import ProgramFiles, run_own_solver
 from atmo.runtime.executor import Executor
 
 
 class Case(NamedTuple):
     problem: Problem
     source: Any = None  # whatever else its format needs to write and judge solutions
+    text: str = ""  # of its file, for a user's program
 
 
 class Judgement(NamedTuple):
@@ -44,6 +48,9 @@ class Dispatching:
         faults = (str(verdict.fault),) if verdict.fault else ()
         return Judgement(faults, {name: verdict.value(name) for name in OBJECTIVES})
 
+    def read_solution(self, case: Case, path: Path) -> Solution:
+        return displib.load_solution(path)
+
     def written(self, case: Case, solution: Solution) -> tuple[str, tuple[str, ...]]:
         """The text of a solution's file, and its faults by any rules that the format adds to the model's."""
         return displib.solution_text(solution, check_solution(case.problem, solution).cost), ()
@@ -53,7 +60,8 @@ class Dispatching:
         return catalogue()
 
     def load(self, document: Document, files: Mapping[str, Path], switches: Mapping[str, object]) -> Case:
-        return self.restrict(self.read(document), files.get("links"), switches.get("closed"))
+        case = self.read(document)._replace(text=json.dumps(document.data, default=str))
+        return self.restrict(case, files.get("links"), switches.get("closed"))
 
     def restrict(self, case: Case, links: Path | None, closed: object) -> Case:
         """Add the links in a file, and close a resource or a list of them."""
@@ -64,7 +72,7 @@ class Dispatching:
             problem = load_links(links, problem)
         if closed not in (None, ""):
             problem = dataclasses.replace(problem, closed=problem.closed | _resources(problem, closed))
-        return case._replace(problem=problem)
+        return case if problem is case.problem else Case(problem, case.source)
 
     def objectives(self, problem: Case, names: Sequence[str] | None) -> tuple[Objective, ...]:
         given = list(names or OBJECTIVES[:1])
@@ -76,13 +84,23 @@ class Dispatching:
         return (Objective(name),)
 
     def vet(self, job: Job) -> None:
-        if vet := algorithms()[job.config.solver].vet:
+        if code := job.config.code:
+            if code.command and not job.problem.text:
+                raise InputError(
+                    "a program gets only the problem's file, so it takes no links or closed resources"
+                )
+        elif vet := algorithms()[job.config.solver].vet:
             vet(job.config.parameters)
 
     def search(
         self, job: Job, executor: Executor, on_progress: Callable[[DispatchRun], None] | None = None
     ) -> DispatchResult:
-        result = search(dataclasses.replace(job, problem=job.problem.problem), executor, on_progress)
+        case, code, objectives = job.problem, job.config.code, (job.objectives[0].name,)
+        files = partial(
+            ProgramFiles, case.text, self.solution_suffix, partial(self.read_solution, case), objectives
+        )
+        own = code and partial(run_own_solver, code, files=files)
+        result = search(dataclasses.replace(job, problem=case.problem), executor, on_progress, own)
         if result.solution is None:
             return result
         text, faults = self.written(job.problem, result.solution)

@@ -153,8 +153,7 @@ def _run_program(code: UserCode, run: Run, files: ProgramFiles) -> None:
         folder, began = code.folder_here(), time.time()
         ended = run_program(command, folder, environment, _allowed_seconds(run.budget))
         if ended.status:
-            said = ended.logged or ended.printed
-            cause = f"{shlex.join(code.command)} {ended.how}" + f": {said.splitlines()[-1:][0][-300:]}" if said else ""
+            cause = f"{shlex.join(code.command)} {ended.failure}"
             raise WorkerError("\n".join(filter(None, (cause, ended.printed, ended.logged))))
         if ended.status is None:
             _note_overrun(run)
@@ -162,7 +161,9 @@ def _run_program(code: UserCode, run: Run, files: ProgramFiles) -> None:
         if not written:
             run.notes.append(f"The program wrote no {files.suffix} file into the folder of --out.")
         if len(written) > MOST_SOLUTIONS:
-            run.notes.append(f"Only the program's last {MOST_SOLUTIONS:,} files were read, which is the limit.")
+            run.notes.append(
+                f"Only the program's last {MOST_SOLUTIONS:,} files were read, which is the limit."
+            )
         unreadable = []
         for modified, path in sorted((path.stat().st_mtime, path) for path in written)[-MOST_SOLUTIONS:]:
             run.clock = _StoppedClock(run.budget.seconds, min(max(0, modified - began), ended.seconds))
@@ -176,8 +177,16 @@ def _run_program(code: UserCode, run: Run, files: ProgramFiles) -> None:
 
 
 def _options(run: Run, out: Path) -> Iterator[str]:
-    fixed = {"seed": run.seed, "time": run.budget.seconds, "iterations": run.budget.iterations, "out": str(out)}
+    fixed = {
+        "seed": run.seed,
+        "time": run.budget.seconds,
+        "iterations": run.budget.iterations,
+        "out": str(out),
+    }
     for name, value in (fixed | dict(run.parameters)).items():
         if value is not None:
             whole = isinstance(value, float) and value.is_integer()  # a program may read it as an integer
-            yield from (f"--{name}", value if isinstance(value, str) else json.dumps(int(value) if whole else value))
+            yield from (
+                f"--{name}",
+                value if isinstance(value, str) else json.dumps(int(value) if whole else value),
+            )

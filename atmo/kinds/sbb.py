@@ -29,6 +29,13 @@ class Sbb(Dispatching):
         verdict = check_schedule(case.source.scenario, sbb_file.load_schedule(path), case.problem.closed)
         return Judgement(tuple(map(str, verdict.faults)), {"cost": verdict.objective})
 
+    def read_solution(self, case: Case, path: Path) -> Solution:
+        schedule = sbb_file.load_schedule(path)
+        if faults := check_schedule(case.source.scenario, schedule).faults:
+            raise InputError(f"{path}: it breaks a rule: {faults[0]}")
+        solution: Solution = case.source.solution(schedule, case.problem)
+        return solution
+
     def written(self, case: Case, solution: Solution) -> tuple[str, tuple[str, ...]]:
         schedule = case.source.schedule(solution)
         verdict = check_schedule(case.source.scenario, schedule, case.problem.closed)

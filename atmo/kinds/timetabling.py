@@ -1,14 +1,18 @@
 """Timetabling as a kind of problem."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-from atmo.contract import Catalogue, Job, Objective, Outcome, Point
+from atmo.contract import Catalogue, Config, Job, Objective, Outcome, Point
 from atmo.errors import InputError
 from atmo.formats.documents import Document
 from atmo.formats.instance_file import FORMAT, read_instance
+from atmo.formats.own_solver import FreeParameters
 from atmo.formats.timetable_csv import load_timetable, timetable_text
+from atmo.kinds.own_solvers import ProgramFiles, run_own_solver
 from atmo.runtime.executor import Executor, WorkerError
 from atmo.runtime.interrupts import held_signals
 from atmo.timetabling.analysis.savings import free_saver
@@ -22,6 +26,9 @@ from atmo.timetabling.parameters import Parameters
 from atmo.timetabling.result import Progress, Result
 from atmo.timetabling.solver import FEATURES, Solver
 
+if TYPE_CHECKING:
+    from atmo.timetabling.run import SolverRun
+
 SOLVERS = {
     "colonies": Solver("atmo.timetabling.search.solver:search", Parameters, "2", FEATURES),
     "eett": Solver(
@@ -34,7 +41,11 @@ SOLVERS = {
         needs=vet_run,
     ),
 }
-CATALOGUE = Catalogue("", {name: solver.parameters for name, solver in SOLVERS.items()})
+CATALOGUE = Catalogue(
+    "",
+    {name: solver.parameters for name, solver in SOLVERS.items()},
+    versions={name: solver.version for name, solver in SOLVERS.items()},
+)
 
 
 class Plan(NamedTuple):
@@ -63,8 +74,9 @@ class Timetabling:
 
     def vet(self, job: Job) -> None:
         parameters, names = job.config.parameters, [objective.name for objective in job.objectives]
-        SOLVERS[job.config.solver].vet(job.problem.instance, job.problem.start, names, job.config.name)
-        assert isinstance(parameters, Parameters | EnergyParameters)
+        solver_of(job.config).vet(job.problem.instance, job.problem.start, names, job.config.name)
+        if not isinstance(parameters, Parameters | EnergyParameters):
+            return
         # HiGHS comes with atmo, so only another solver is worth loading Pyomo for.
         if parameters.milp and parameters.milp_solver != "highs":
             from atmo.milp.solvers import solver_fault
@@ -131,4 +143,27 @@ def search_front(
     (instance, start), (name, parameters) = job.problem, job.config[:2]
     objectives = choose_objectives(instance, [objective.name for objective in job.objectives])
     run = SolverRun(instance, parameters, objectives, job.budget, job.seed, executor, start, on_progress)
-    return SOLVERS[job.config.solver].solve(run, name)
+    return solver_of(job.config).solve(run, name)
+
+
+def solver_of(config: Config) -> Solver:
+    """A plain function or a program declares nothing, and gets any instance: the checker judges its work."""
+    if (code := config.code) is None:
+        return SOLVERS[config.solver]
+
+    def search(run: "SolverRun") -> None:
+        run_own_solver(code, run, partial(_program_files, run))
+
+    if isinstance(declared := code.function and code.load(), Solver):
+        return replace(declared, search=search)
+    return Solver(search, FreeParameters, code.digest, FEATURES)
+
+
+def _program_files(run: "SolverRun") -> ProgramFiles:
+    return ProgramFiles(
+        run.instance.model_dump_json(by_alias=True, exclude_none=True),
+        Timetabling.solution_suffix,
+        partial(load_timetable, instance=run.instance),
+        tuple(name for name in run.objectives if name != "cfl"),
+        {"start.csv": timetable_text(run.start)} if run.start else {},
+    )

@@ -39,7 +39,9 @@ def run_program(
     with tempfile.TemporaryFile() as printed, tempfile.TemporaryFile() as logged:
         streams = {"stdin": subprocess.DEVNULL, "stdout": printed, "stderr": logged}
         try:
-            child = children.start(list(command), cwd=folder, env=environment, preexec_fn=_hear_signals, **streams)
+            child = children.start(
+                list(command), cwd=folder, env=environment, preexec_fn=_hear_signals, **streams
+            )
             status: int | None = child.wait(seconds)
         except subprocess.TimeoutExpired:
             status = None

@@ -23,6 +23,7 @@ from atmo.tuning.mirror import StudyMirror
 from atmo.tuning.report import report_page
 from atmo.tuning.scenario import Scenario
 from atmo.tuning.settings import Settings
+from atmo.tuning.status import note_progress
 from atmo.tuning.trials import StoredStudy
 from atmo.tuning.tuner import NoWinnerError, Tuner
 from atmo.tuning.verdict import judge
@@ -50,7 +51,8 @@ def conduct(
     """Replay what the folder holds, and do the rest. Beside the findings: why MLflow is behind, if it is."""
     watcher = watcher or Watcher()
     with drive(folder) as store:
-        claim(store, scenario)
+        scenario = claim(store, scenario)
+        note_progress(store, scenario)
         mirror = StudyMirror(store.folder, store.fact("identity"), scenario.name) if tracking else None
         try:
             evaluator = Evaluator(scenario, store, open_run_pool, watcher.ran)
@@ -65,8 +67,9 @@ def conduct(
                     _settings(scenario, store, evaluator),
                     scenario.target.admits,
                 )
-                findings = _Sitting(scenario, tuner, evaluator, study, mirror, watcher).findings(store.folder)
+                findings = _Sitting(scenario, store, tuner, evaluator, study, mirror, watcher).findings()
             files = _write(store.folder, scenario, tuner, findings)
+            note_progress(store, scenario, findings.winner, over=True)
         except BaseException as error:
             if mirror:
                 mirror.abandon("KILLED" if isinstance(error, KeyboardInterrupt) else "FAILED")
@@ -89,17 +92,18 @@ def _settings(scenario: Scenario, store: Store, evaluator: Evaluator) -> Setting
 @dataclasses.dataclass
 class _Sitting:
     scenario: Scenario
+    store: Store
     tuner: Tuner
     evaluator: Evaluator
     study: StoredStudy
     mirror: StudyMirror | None
     watcher: Watcher
 
-    def findings(self, folder: Path) -> Findings:
+    def findings(self) -> Findings:
         scenario, tuner, target = self.scenario, self.tuner, self.scenario.target
         winner = tuner.tune(scenario.starts, self._after_race)
         self.study.note("winner", winner.number)
-        write_bytes(folder / BEST, target.best_file(winner.values).encode(), overwrite=True)
+        write_bytes(self.store.folder / BEST, target.best_file(winner.values).encode(), overwrite=True)
         with threadpool_limits(1):
             source = tuner.history.candidates[0].values if target.base_values is None else target.base_values
             ablation = ablate(tuner, source, winner.values, scenario.ablation_runs)
@@ -128,6 +132,7 @@ class _Sitting:
                 notes = {"proposed_by": one.origin, "race": one.race, "fate": one.fate}
                 cost = None if one.fate == "crashed" else one.cost
                 self.study.add(one.values, cost, dropped=one.fate != "survived", notes=notes)
+        note_progress(self.store, self.scenario, candidates[leader])
         if self.mirror:
             self.mirror.send(candidates)
         self.watcher.raced(len(self.tuner.races), candidates[leader])

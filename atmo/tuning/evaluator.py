@@ -5,12 +5,13 @@ from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
 from functools import cached_property
 
+from atmo.campaign.activity import ActivityLog
 from atmo.campaign.indicators import Bounds
 from atmo.campaign.runner import Runner
 from atmo.campaign.runs import Record, RunSpec, digest
 from atmo.campaign.store import Store
 from atmo.errors import InputError
-from atmo.runtime.run_pool import RunPool
+from atmo.runtime.run_pool import OutageError, RunPool
 from atmo.tuning.costs import fixed_bounds
 from atmo.tuning.history import Block, Candidate
 from atmo.tuning.scenario import Scenario
@@ -34,15 +35,20 @@ class Evaluator(contextlib.ExitStack):
             on_record,
         )
         self._bounds: dict[tuple[bool, str], Bounds] = {}
-        self._steps = 0
+        self._steps, self._activity = 0, ActivityLog(store)
+        self._sound: RunSpec | None = None  # a run that has succeeded
         self.failures: list[Record] = []
 
     @cached_property
     def run_pool(self) -> RunPool:
-        run_pool, workers = self.enter_context(self._open_run_pool()), self._scenario.workers
-        if workers > run_pool.cores():
-            raise InputError(f"each run is to have {workers} workers, but there are only {run_pool.cores()}.")
+        run_pool, scenario = self.enter_context(self._open_run_pool()), self._scenario
+        run_pool.expect(scenario.settings.step, cores=scenario.workers)
         return run_pool
+
+    @cached_property
+    def _runner(self) -> Runner:
+        scenario = self._scenario
+        return Runner(self._store, self.run_pool, self._activity, scenario.workers, scenario.timeout)
 
     def evaluate(self, pairs: Sequence[tuple[Candidate, Block]]) -> list[float]:
         """The costs of one step on the training instances."""
@@ -65,9 +71,8 @@ class Evaluator(contextlib.ExitStack):
         for record in found.values():
             self._on_record(record, False)
         if missing := [spec for spec in specs if spec.key not in found]:
-            for spec, record in Runner(self._store, self.run_pool, self._scenario.timeout).run(missing):
-                found[spec.key] = record
-                self._on_record(record, True)
+            found |= self._run(missing)
+        self._sound = next((spec for spec in specs if found[spec.key].error is None), self._sound)
         records = [found[spec.key] for spec in specs]
         self.failures += [record for record in records if record.error is not None]
         return records
@@ -84,6 +89,22 @@ class Evaluator(contextlib.ExitStack):
             self._scenario.target.cost(one, self._bounds.get((test, one.conditions.instance)))
             for one in records
         ]
+
+    def _run(self, specs: Sequence[RunSpec]) -> dict[str, Record]:
+        """If the last run fails, one that has succeeded is repeated, to tell a crash from an outage."""
+        records = {}
+        for spec, record in self._runner.run(specs, len(specs)):
+            records[spec.key] = record
+            self._sound = spec if record.error is None else self._sound
+            self._on_record(record, True)
+        if record.error is not None and self._sound and not self._runner.succeeds(self._sound):
+            self._store.forget(key for key, one in records.items() if one.error is not None)
+            raise OutageError(
+                f"{self._sound.config.name} now fails on {self._sound.case.name}, where it has succeeded:"
+                f" {record.cause}. These failures count against no candidate. Mend the cause, and the"
+                " same command resumes."
+            )
+        return records
 
     def _confirm_step(self, specs: Sequence[RunSpec]) -> None:
         """A replay that took another turn would spend the budget twice."""

@@ -4,27 +4,39 @@ import os
 import re
 import shutil
 import warnings
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
-from atmo.campaign.campaign_file import RunFields, Strict, read_fields
+from atmo.campaign.campaign_file import (
+    ConfigEntry,
+    RunFields,
+    Strict,
+    config_entry,
+    document_of,
+    read_config,
+    read_fields,
+)
 from atmo.campaign.runs import Case, RunSpec
+from atmo.contract import Defaults
 from atmo.errors import InputError, InputWarning, refuse_any, shown
-from atmo.formats.config_file import build_config, find_config, settings_at
-from atmo.formats.documents import Document, load_document
+from atmo.formats.config_file import part_of, settings_at
+from atmo.formats.documents import Document
 from atmo.formats.files import FilePath, read_text
 from atmo.runtime.budget import Budget
 from atmo.tuning.instances import program_cases, solver_cases
 from atmo.tuning.irace.parameters import read_forbidden
+from atmo.tuning.irace.program import runner_mark
 from atmo.tuning.irace.scenario import read_scenario
 from atmo.tuning.parameter import Values
 from atmo.tuning.settings import LEAST_RUNS, Settings
 from atmo.tuning.space import Space
-from atmo.tuning.space_file import find_space, load_space
+from atmo.tuning.space_file import FORMAT as SPACE_FORMAT
+from atmo.tuning.space_file import find_space, load_space, read_space
 from atmo.tuning.starts import read_starts
 from atmo.tuning.targets import ProgramTarget, SolverTarget, Target
 
@@ -34,7 +46,7 @@ _ABLATION_SHARE, _LEAST_RUNS_FOR_ABLATION, _MOST_ABLATION_RUNS = 0.1, 60, 200
 
 
 class _StudyFields(Strict):
-    space: str
+    space: Any
     forbidden: str | None = None
     digits: int = Field(4, ge=1, le=15)
     start: Any = None
@@ -50,7 +62,7 @@ class _StudyFields(Strict):
 
 
 class _SolverFields(_StudyFields, RunFields):
-    base: str = "default"
+    base: Annotated[ConfigEntry, BeforeValidator(config_entry)] = ConfigEntry()
 
 
 class _ProgramFields(_StudyFields):
@@ -75,6 +87,7 @@ class Scenario:
     budget: Budget  # of one run
     workers: int  # of one run
     timeout: float | None
+    with_defaults: Callable[[Defaults], "Scenario"] | None = None  # as it was under an earlier version's
 
     @property
     def runs(self) -> int:
@@ -85,14 +98,12 @@ class Scenario:
         return len(self.test_cases) * self.test_seeds * (2 if self.target.base else 1)
 
 
-def load_scenario(path: FilePath) -> Scenario:
+def load_scenario(source: FilePath | Mapping[str, Any]) -> Scenario:
     """Read atmo's scenario or irace's, and check all that it names."""
-    is_own = Path(path).suffix.lower() in (".yaml", ".yml", ".json") or re.search(
-        rf"""^[\s{{"]*format"?\s*:\s*["']?{FORMAT[:5]}""",
-        read_text(path, keep_unknown_bytes=True),
-        re.MULTILINE,
-    )
-    document = load_document(path) if is_own else read_scenario(Path(path), FORMAT)
+    if isinstance(source, Mapping) or _is_own(source):
+        document = document_of(source, "study", FORMAT)
+    else:
+        document = read_scenario(Path(source), FORMAT)
     calls_program = isinstance(document.data, dict) and "runner" in document.data
     scenario = _program_scenario(document) if calls_program else _solver_scenario(document)
     seen = {case.hash for case in scenario.cases}
@@ -104,28 +115,45 @@ def load_scenario(path: FilePath) -> Scenario:
     return scenario
 
 
+def _is_own(path: FilePath) -> bool:
+    if Path(path).suffix.lower() in (".yaml", ".yml", ".json"):
+        return True
+    mark = rf"""^[\s{{"]*format"?\s*:\s*["']?{FORMAT[:5]}"""
+    return bool(re.search(mark, read_text(path, keep_unknown_bytes=True), re.MULTILINE))
+
+
 def _solver_scenario(document: Document) -> Scenario:
-    fields, folder = read_fields(document, _SolverFields, FORMAT), Path(document.source).parent
+    fields = read_fields(document, _SolverFields, FORMAT, nested={"base": ConfigEntry})
     space = _space(document, fields)
     cases = solver_cases(document, "instances", fields.objectives)
     tests = solver_cases(document, "test_instances", fields.objectives) if fields.test_instances else []
-    catalogue, budget = cases[0].kind.catalogue, fields.budget.budget()
+    catalogue = cases[0].kind.catalogue
     if other := next((case for case in cases + tests if case.kind.catalogue != catalogue), None):
         raise InputError(
             f"{document.source}: {cases[0].name} and {other.name} are different kinds of problem."
         )
-    pinned = settings_at(document, ("set",))
-    base = build_config(
-        find_config(fields.base, catalogue, folder, f"{document.where(('base',))}: "), [pinned], catalogue
-    )
+    with_defaults = partial(_with_solver, document, fields, space, cases, tests)
+    return replace(with_defaults(None), with_defaults=with_defaults)
+
+
+def _with_solver(
+    document: Document,
+    fields: _SolverFields,
+    space: Space,
+    cases: list[Case],
+    tests: list[Case],
+    defaults: Defaults | None,
+) -> Scenario:
+    catalogue, budget = cases[0].kind.catalogue._replace(defaults=defaults), fields.budget.budget()
+    base = read_config(document, ("base",), fields.base, catalogue)
     refuse_any(_misfits(document, [RunSpec(case, base, 1, budget) for case in cases + tests]))
-    target = SolverTarget(space, base, pinned, cases[0], budget)
+    target = SolverTarget(space, base, settings_at(document, ("set",)), cases[0], budget)
     refusals, tried = target.sampled_refusals()
     if refusals and len(refusals) == tried:
         raise InputError(
             f"{refusals[0]}\nThe solver refuses all of {tried} random configurations of this space."
         )
-    if refusals:
+    if refusals and defaults is None:
         _warn(
             f"The solver refuses {len(refusals)} of {tried} random configurations, and such are"
             f" skipped: {refusals[0]}"
@@ -145,7 +173,7 @@ def _program_scenario(document: Document) -> Scenario:
     cases = program_cases(document, "instances", command, directory)
     tests = program_cases(document, "test_instances", command, directory) if fields.test_instances else []
     starts = read_starts(document, space)
-    target = ProgramTarget(space, starts[0] if starts else None)
+    target = ProgramTarget(space, starts[0] if starts else None, runner_mark(command, directory, folder))
     return _assembled(document, fields, target, cases, tests, starts, Budget(iterations=1), 1)
 
 
@@ -198,8 +226,11 @@ def _assembled(
 def _space(document: Document, fields: _StudyFields) -> Space:
     folder = Path(document.source).parent
     forbidden = read_forbidden(folder / fields.forbidden) if fields.forbidden else []
+    if isinstance(fields.space, dict):
+        inline = part_of(document, ("space",))._replace(data={"format": SPACE_FORMAT} | fields.space)
+        return read_space(inline, forbidden, fields.digits)
     return load_space(
-        find_space(fields.space, folder, f"{document.where(('space',))}: "), forbidden, fields.digits
+        find_space(str(fields.space), folder, f"{document.where(('space',))}: "), forbidden, fields.digits
     )
 
 

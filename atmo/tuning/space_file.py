@@ -57,13 +57,16 @@ def load_space(path: Path, forbidden: Sequence[Expression] = (), digits: int = 4
     """`forbidden` adds to the file's own rules, and `digits` holds where it names none."""
     if path.suffix.lower() not in _OWN_SUFFIXES:
         return read_parameters(path, forbidden, digits)
-    document = load_document(path)
+    return read_space(load_document(path), forbidden, digits)
+
+
+def read_space(document: Document, forbidden: Sequence[Expression], digits: int) -> Space:
     fields = read_fields(document, _Fields, FORMAT, nested={"parameters": _ParameterFields})
     rules = [
         Expression(text, document.where(("forbidden", at))) for at, text in enumerate(fields.forbidden or ())
     ]
     parameters = [_parameter(name, given, document, digits) for name, given in fields.parameters.items()]
-    return Space(parameters, [*rules, *forbidden], str(path))
+    return Space(parameters, [*rules, *forbidden], document.source)
 
 
 def _parameter(name: str, given: _ParameterFields, document: Document, digits: int) -> Parameter:

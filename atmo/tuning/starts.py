@@ -1,5 +1,6 @@
 """The starting configurations of a scenario."""
 
+import os
 from pathlib import Path
 from typing import Any
 
@@ -26,7 +27,7 @@ def read_starts(
         elif not isinstance(entry, str):
             raise InputError(f"{origin}: an entry is a file or a mapping of values, got {shown(entry)}")
         elif Path(entry).suffix.lower() not in (".yaml", ".yml", ".json") and (
-            not solver or (folder / entry).is_file()
+            not solver or os.path.isfile(folder / entry)
         ):
             found = read_configurations(folder / entry, space)
         elif solver and catalogue:

@@ -2,7 +2,6 @@
 
 import dataclasses
 
-
 from atmo.campaign.status import Status, run_status
 from atmo.campaign.store import Store
 from atmo.formats.documents import load_document
@@ -13,10 +12,14 @@ from atmo.tuning.scenario import Scenario
 _FACT = "progress"
 
 
-def note_progress(store: Store, scenario: Scenario, leader: Entrant | None = None, *, over: bool = False) -> None:
+def note_progress(
+    store: Store, scenario: Scenario, leader: Entrant | None = None, *, over: bool = False
+) -> None:
     """The driver's part. A study may end with some of its runs unspent."""
     total = None if over else scenario.runs + scenario.test_runs
-    store.set_fact(_FACT, {"name": scenario.name, "total": total, "leader": leader and dataclasses.asdict(leader)})
+    store.set_fact(
+        _FACT, {"name": scenario.name, "total": total, "leader": leader and dataclasses.asdict(leader)}
+    )
 
 
 def study_status(store: Store) -> Status:
@@ -24,7 +27,9 @@ def study_status(store: Store) -> Status:
     status = run_status(store, progress["name"], "study", store.statuses(), progress["total"])
     if not (leader := progress["leader"]):
         return status
-    row = {"config": f"candidate {leader['number']}"} | {name: leader[name] for name in ("cost", "runs", "values")}
+    row = {"config": f"candidate {leader['number']}"} | {
+        name: leader[name] for name in ("cost", "runs", "values")
+    }
     return dataclasses.replace(status, standing=[row])
 
 

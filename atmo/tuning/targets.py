@@ -15,7 +15,7 @@ from atmo.campaign.runs import Case, Record, RunSpec
 from atmo.contract import Config
 from atmo.errors import InputError, refuse_any, shown, suggestion
 from atmo.formats import config_file
-from atmo.formats.config_file import Setting, changed_config, parameter_name
+from atmo.formats.config_file import Setting, changed_config, parameter_name, solver_keys
 from atmo.runtime.budget import Budget
 from atmo.tuning.costs import front_cost
 from atmo.tuning.irace.program import Switches
@@ -82,15 +82,18 @@ class SolverTarget:
         return list(filter(None, map(self.refusal, sample))), len(sample)
 
     def given_by(self, config: Config) -> dict[str, str]:
-        """A configuration's values under the space's names."""
+        """A configuration's values under the space's names. A user's solver may leave some unset."""
         own = config.parameters.model_dump(mode="json")
         return {
             one.name: ":".join(_text(own[self._names[key]]) for key in one.sets or [one.name])
             for one in self.space.parameters
+            if all(self._names[key] in own for key in one.sets or [one.name])
         }
 
     def nearest(self, config: Config) -> Values | None:
         given = self.given_by(config)
+        if len(given) < len(self.space.parameters):
+            return None
 
         def choose(parameter: Parameter, span: Span) -> Value:
             value = parameter.read(given[parameter.name])
@@ -112,14 +115,15 @@ class SolverTarget:
         every = self.config(values, 0).parameters.model_dump(mode="json")
         tuned = {name: every.pop(name) for name in map(self._names.__getitem__, self.space.settings(values))}
         rest = "  # Not tuned: as in the base.\n" + _indented(every) if every else ""
-        return f"format: {config_file.FORMAT}\nsolver: {self.base.solver}\nset:\n{_indented(tuned)}{rest}"
+        head = yaml.safe_dump({"format": config_file.FORMAT} | solver_keys(self.base), sort_keys=False)
+        return f"{head}set:\n{_indented(tuned)}{rest}"
 
 
 class ProgramTarget:
-    """Its base is its first starting configuration, if it has one."""
+    """Its base is its first starting configuration, if it has one. `runner` identifies the program."""
 
-    def __init__(self, space: Space, base_values: Values | None) -> None:
-        self.space, self.base_values = space, base_values
+    def __init__(self, space: Space, base_values: Values | None, runner: object) -> None:
+        self.space, self.base_values, self.runner = space, base_values, runner
         self.base = None if base_values is None else self.config(base_values, 1)._replace(name="start")
 
     def arguments(self, values: Values) -> list[str]:

@@ -50,6 +50,31 @@ class MappedScenario(NamedTuple):
             train_runs=tuple(self._run(train, events[train]) for train in range(len(self.steps))),
         )
 
+    def solution(self, schedule: Schedule, problem: Problem) -> Solution:
+        """The events of a schedule that keeps SBB's rules, in whole seconds."""
+        trains = {intention.id: train for train, intention in enumerate(self.scenario.service_intentions)}
+        events = []
+        for run in schedule.train_runs:
+            train, position = trains[run.service_intention_id], 0
+            steps = self.steps[train]
+            sections = sorted(run.train_run_sections, key=lambda section: section.sequence_number)
+            wanted = [
+                (one.route_section_id, bool(one.section_requirement), one.entry_time) for one in sections
+            ]
+            events.append(Event(int(sections[0].entry_time), train, position))
+            for section, meets, time in [*wanted, *[(None, False, sections[-1].exit_time)] * 2]:
+                onward = {
+                    (steps[at].section, steps[at].meets): at
+                    for at in problem.trains[train][position].successors
+                }
+                if (section, meets) not in onward:
+                    raise InputError(
+                        f"train {run.service_intention_id} leaves its route at section {section}"
+                    )
+                position = onward[section, meets]
+                events.append(Event(int(time), train, position))
+        return Solution(tuple(sorted(events, key=lambda event: event.time)))
+
     def _run(self, train: int, events: list[Event]) -> TrainRun:
         intention = self.scenario.service_intentions[train]
         route, markers = self.scenario.routes_by_id[intention.route], list(intention.requirements)

@@ -2,25 +2,21 @@
 
 import math
 import os
-import signal
-import subprocess
-import tempfile
-import time
+import shutil
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import IO, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from pydantic import BaseModel
 
 from atmo.contract import Catalogue, Job, Objective, Outcome, Point
 from atmo.errors import InputError, shown
+from atmo.formats.own_solver import hash_of_files, local_sources
 from atmo.runtime.executor import Executor
-from atmo.runtime.interrupts import STOP_SIGNALS
-from atmo.runtime.processes import ChildProcesses
+from atmo.runtime.programs import run_program
 from atmo.tuning.operators import as_number
 
 COST = Objective("cost")
-_KEPT_BYTES = 2000
 
 
 class Call(NamedTuple):
@@ -57,37 +53,27 @@ class Program:
 
     def solve(self, job: Job, executor: Executor) -> Outcome:
         """The front is empty if the program rejects the configuration by printing `Inf`."""
-        call, given, began = job.problem, job.config.parameters, time.monotonic()
+        call, given = job.problem, job.config.parameters
         assert isinstance(given, Switches)
         ids = [given.configuration_id, call.instance_id, str(job.seed)]
-        cost = _cost(_output([*call.command, *ids, *call.instance, *given.arguments], call.directory))
-        return Outcome((Point((cost,)),) if cost < math.inf else (), (), time.monotonic() - began)
+        ended = run_program([*call.command, *ids, *call.instance, *given.arguments], call.directory)
+        if ended.status:
+            raise RuntimeError(f"the target runner {ended.failure}")
+        cost = _cost(ended.printed)
+        return Outcome((Point((cost,)),) if cost < math.inf else (), (), ended.seconds)
 
 
-def _output(command: list[str], directory: str) -> str:
-    children = ChildProcesses()
-    with tempfile.TemporaryFile() as printed, tempfile.TemporaryFile() as logged:
-        try:
-            streams = {"stdin": subprocess.DEVNULL, "stdout": printed, "stderr": logged}
-            status = children.start(command, cwd=directory, preexec_fn=_hear_signals, **streams).wait()
-        finally:
-            children.kill()  # at a timeout, with all that it started
-        if status:
-            said = (_tail(logged) or _tail(printed)).rpartition("\n")[2]
-            raise RuntimeError(
-                f"the target runner ended with status {status}" + f": {said[-300:]}" * bool(said)
-            )
-        return _tail(printed)
+def runner_mark(command: Sequence[str], directory: Path, folder: Path) -> list[str]:
+    """What tells one target runner from another, wherever the scenario's folder has moved.
 
-
-def _hear_signals() -> None:
-    """Workers block them, which would keep the program from stopping its own children."""
-    signal.pthread_sigmask(signal.SIG_UNBLOCK, STOP_SIGNALS)
-
-
-def _tail(file: IO[bytes]) -> str:
-    file.seek(max(0, file.seek(0, os.SEEK_END) - _KEPT_BYTES))
-    return file.read().decode(errors="replace").strip()
+    A program from the PATH, such as `python3`, counts by its name alone.
+    """
+    words = [os.path.basename(word) if os.path.isabs(word) else word for word in command]
+    files = [Path(word) for word in command[shutil.which(words[0]) == command[0] :] if os.path.isabs(word)]
+    files += [
+        path for file in files if file.suffix == ".py" for path in sorted(local_sources(file, file.parent))
+    ]
+    return [*words, os.path.relpath(directory, folder), hash_of_files(map(str, files))]
 
 
 def _cost(output: str) -> float:
