@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from atmo.campaign.comparison.publishing import Comparison
     from atmo.campaign.driver import CampaignResult
     from atmo.campaign.status import Status
+    from atmo.dispatching.run import DispatchRun
     from atmo.dispatching.solver import DispatchResult
     from atmo.errors import InputError, InputWarning
     from atmo.exchange.export.gtfs import Feed
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
     from atmo.runtime.executor import WorkerError
     from atmo.timetabling.checker.verdict import Verdict, check_timetable
     from atmo.timetabling.generator import Generated, generate, generate_suite
+    from atmo.timetabling.model.alone import timetable_alone
     from atmo.timetabling.model.instance import Instance
     from atmo.timetabling.model.timetable import Row, Timetable, Values
     from atmo.timetabling.result import Diagnosis, Progress, Result, Solution
@@ -39,6 +41,7 @@ __all__ = [
     "Comparison",
     "Diagnosis",
     "DispatchResult",
+    "DispatchRun",
     "Feed",
     "Findings",
     "Generated",
@@ -77,6 +80,7 @@ __all__ = [
     "save_timetable",
     "solve",
     "status",
+    "timetable_alone",
     "tune",
 ]
 
@@ -87,6 +91,7 @@ _HOMES = {
     "campaign.driver": ("CampaignResult",),
     "api.experiments": ("compare", "run_campaign", "status", "tune"),
     "api.dispatching": ("dispatch", "save_dispatch"),
+    "dispatching.run": ("DispatchRun",),
     "dispatching.solver": ("DispatchResult",),
     "errors": ("InputError", "InputWarning"),
     "exchange.export.gtfs": ("Feed",),
@@ -99,6 +104,7 @@ _HOMES = {
     "runtime.executor": ("WorkerError",),
     "timetabling.checker.verdict": ("Verdict", "check_timetable"),
     "timetabling.generator": ("Generated", "generate", "generate_suite"),
+    "timetabling.model.alone": ("timetable_alone",),
     "timetabling.model.instance": ("Instance",),
     "timetabling.result": ("Diagnosis", "Progress", "Result", "Solution"),
     "timetabling.model.timetable": ("Row", "Timetable", "Values"),

@@ -41,8 +41,8 @@ class ActivityLog:
         self._last = Activity(platform.node(), os.getpid(), 0, left, [])
         store.set_fact(_FACT, self._last._asdict())
 
-    def note(self, slots: int, left: int, running: Iterable[RunningRun], *, now: bool = False) -> None:
-        if time.monotonic() < self._due and not now:
+    def note(self, slots: int, left: int, running: Iterable[RunningRun]) -> None:
+        if time.monotonic() < self._due and left:
             return
         activity = self._last._replace(slots=slots, left=left, running=list(running))
         if activity != self._last:

@@ -52,12 +52,10 @@ class Runner:
         while left:
             self._run_pool.expect(left, cores=self._workers)
             self._fill(waiting)
-            running = (_running(attempt) for attempt in self._attempts.values())
-            self._activity.note(min(self._slots, count), left, running)
             stored = self._collect(waiting)
             left -= len(stored)
+            self._activity.note(min(self._slots, count), left, map(_running, self._attempts.values()))
             yield from stored
-        self._activity.note(min(self._slots, count), 0, [], now=True)
 
     def succeeds(self, spec: RunSpec) -> bool:
         """Do a run while no other is under way, and store nothing."""

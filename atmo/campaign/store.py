@@ -44,9 +44,7 @@ class Store:
     def __init__(self, folder: FilePath, *, create: bool = False) -> None:
         self.folder = Path(folder)
         if not create and not os.path.isfile(self.folder / JOURNAL):
-            raise InputError(
-                f"{folder}: holds no campaign or study (no {JOURNAL}). Give the --out of `atmo run` or `atmo tune`."
-            )
+            raise InputError(f"{folder}: holds no campaign or study (no {JOURNAL}). Give the --out of one.")
         with self._explained():
             self._db = sqlite3.connect(self.folder / JOURNAL, timeout=_BUSY_SECONDS)
             if create:

@@ -1,6 +1,7 @@
 """What every dispatching algorithm is given, and where it leaves the solutions that it finds."""
 
-from collections.abc import Callable
+import operator
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -8,7 +9,7 @@ from pydantic import BaseModel
 
 from atmo.dispatching.arrays import Arrays, compile_problem
 from atmo.dispatching.checker import DispatchChecker, DispatchVerdict
-from atmo.dispatching.model import ObjectiveName, Problem, Solution
+from atmo.dispatching.model import Event, ObjectiveName, Problem, Solution
 from atmo.runtime.budget import Budget, Clock
 from atmo.runtime.executor import Executor
 
@@ -76,8 +77,10 @@ class DispatchRun:
             self._report()
         return self.clock
 
-    def offer(self, solution: Solution) -> bool:
+    def offer(self, solution: Solution | Iterable[tuple[int, int, int]]) -> bool:
         """Keep a solution if it passes the checker and is the best so far. Takes some 3 µs an event."""
+        if not isinstance(solution, Solution):  # a user's solver gives each event's time, train and operation
+            solution = Solution(tuple(Event(*map(operator.index, event)) for event in solution))
         verdict = self._checker.judge(solution)
         if not verdict.passes:
             self.rejected += 1

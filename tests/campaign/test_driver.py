@@ -1,16 +1,18 @@
 import json
 from collections import Counter
+from contextlib import nullcontext
 
 import pandas as pd
 import pyarrow.parquet as pq
 import pytest
 
 from atmo.campaign.campaign_file import load_campaign
-from atmo.campaign.driver import Watcher, expected_seconds, preview
-from atmo.campaign.store import drive
+from atmo.campaign.driver import Watcher, conduct, expected_seconds, preview
+from atmo.campaign.store import Store, drive
 from atmo.errors import InputError
+from atmo.runtime.run_pool import OutageError
 from tests.campaign.results import assert_same_results, runs
-from tests.campaign.toy import attempts, run_here, write_campaign
+from tests.campaign.toy import InProcessRunPool, attempts, run_here, write_campaign
 
 pytestmark = pytest.mark.usefixtures("toys")
 
@@ -90,6 +92,35 @@ def test_ctrl_c_leaves_tables_and_the_rest_is_resumed(tmp_path):
     assert run_here(path, out, watcher=Impatient()).left == 7
     assert len(runs(out)) == 1
     assert run_here(path, out).new == 7
+
+
+def test_an_outage_is_nobody_s_failure_and_the_same_command_resumes(tmp_path):
+    class Failing(InProcessRunPool):
+        def finished(self, timeout):
+            if len(attempts(tmp_path)) == 3:
+                raise OutageError("the network is gone")
+            return super().finished(timeout)
+
+    out, path = tmp_path / "out", write_campaign(tmp_path)
+    with pytest.raises(OutageError, match="the network is gone"):
+        conduct(load_campaign(path), out, lambda: nullcontext(Failing(cores=4)), tracking=False)
+    assert list(runs(out).status) == ["done"] * 3
+    assert run_here(path, out).new == 5
+    run_here(path, tmp_path / "undisturbed")
+    assert_same_results(out, tmp_path / "undisturbed")
+
+
+def test_every_free_core_gets_a_run_before_any_result_is_stored(tmp_path, monkeypatch):
+    run_pool, add, under_way = InProcessRunPool(cores=64), Store.add, []
+
+    def counting_add(*arguments):
+        under_way.append(len(run_pool.started))
+        return add(*arguments)
+
+    monkeypatch.setattr(Store, "add", counting_add)
+    campaign = load_campaign(write_campaign(tmp_path, seeds="1..32"))
+    conduct(campaign, tmp_path / "out", lambda: nullcontext(run_pool), tracking=False)
+    assert under_way == [64] * 64 + [0] * 64
 
 
 def test_a_second_driver_is_refused(tmp_path):

@@ -97,11 +97,11 @@ def attempts(folder):
     return (folder / "diary").read_text().splitlines() if (folder / "diary").exists() else []
 
 
-class InProcessCrew:
+class InProcessRunPool:
     """Does each run when it is waited for, without Ray."""
 
     def __init__(self, cores=1):
-        self._cores, self._started = cores, []
+        self._cores, self.started = cores, []
 
     def expect(self, runs, *, cores):
         pass
@@ -110,19 +110,19 @@ class InProcessCrew:
         return self._cores
 
     def start(self, work, argument, *, cores, seconds):
-        self._started.append(SimpleNamespace(work=work, argument=argument))
-        return self._started[-1]
+        self.started.append(SimpleNamespace(work=work, argument=argument))
+        return self.started[-1]
 
     def finished(self, timeout):
-        if not self._started:
+        if not self.started:
             return None
-        task = self._started.pop(0)
+        task = self.started.pop(0)
         task.get = attempt(task.work, task.argument, InProcessExecutor()).get
         return task
 
 
 def in_process():
-    return nullcontext(InProcessCrew())
+    return nullcontext(InProcessRunPool())
 
 
 def run_here(path, out, **options):

@@ -9,10 +9,12 @@ from typer.testing import CliRunner
 import atmo
 from atmo.campaign.tracking.database import local_uri, sqlite_uri
 from atmo.cli import app
-from atmo.errors import InputError
-from atmo.tuning.driver import conduct
+from atmo.errors import InputError, InputWarning
+from atmo.runtime.run_pool import OutageError
+from atmo.tuning.driver import Watcher, conduct
 from atmo.tuning.scenario import load_scenario
-from tests.campaign.toy import attempts, in_process, write_toys
+from tests.campaign.test_identity import upgrade
+from tests.campaign.toy import Toy, attempts, in_process, write_toys
 from tests.commands import EXAMPLE, python
 
 pytestmark = pytest.mark.usefixtures("toys")
@@ -79,6 +81,38 @@ def test_a_killed_study_resumes_to_the_same_winner_and_repeats_no_run(tmp_path):
         tune_here(scenario(tmp_path, seed=2), out)
 
 
+def test_a_study_keeps_the_defaults_that_it_began_with(tmp_path, monkeypatch):
+    path, out = scenario(tmp_path, runs=20, test_instances=None), tmp_path / "out"
+    first, runs = tune_here(path, out), attempts(tmp_path)
+    upgrade(monkeypatch, Toy.catalogue, "guessing", error=0.7, clashes=1, novelty=2)
+    monkeypatch.setattr("atmo.tuning.folder.solver_version", lambda _: "later")
+    with pytest.warns(InputWarning, match="began with another version"):
+        assert tune_here(path, out) == first
+    assert attempts(tmp_path) == runs
+
+
+def test_status_shows_a_study_s_leader(tmp_path):
+    out, seen = tmp_path / "out", []
+
+    class Onlooker(Watcher):
+        def raced(self, number, leader):
+            seen.append((atmo.status(out), leader))
+
+    loaded = load_scenario(scenario(tmp_path, runs=20, test_instances=None))
+    findings, _ = conduct(loaded, out, in_process, tracking=False, watcher=Onlooker())
+    status, leader = seen[0]
+    assert (status.kind, status.state, status.done + status.failed + status.left) == ("study", "running", 20)
+    assert status.standing[0]["values"] == leader.values
+    text = CliRunner().invoke(app, ["status", str(out)]).stdout
+    assert "The study tuning has finished." in text
+    assert f"candidate {findings.winner.number} leads" in text
+
+
+def test_a_name_too_long_for_a_file_is_refused(tmp_path):
+    with pytest.raises(InputError, match="neither a file nor"):
+        load_scenario(scenario(tmp_path, start="x" * 300))
+
+
 def test_the_winner_of_a_real_solver_is_a_configuration(tmp_path):
     real = {"space": "paper", "base": "best", "instances": [str(EXAMPLE)], "test_instances": None}
     path = scenario(tmp_path, **real, runs=10, objectives=["ttt"], set={"milp": False, "n_ants": 2})
@@ -108,6 +142,38 @@ def test_irace_s_files_tune_a_program_without_a_shell(tmp_path):
     assert findings.candidates[0].values == {"x": 0.9, "way": "good"}
     assert findings.winner.values == {"x": pytest.approx(0.3, abs=0.2), "way": "good"}
     assert (findings.failed, "crashed" in {one.fate for one in findings.candidates}) == (0, True)
+
+
+def shell_study(folder, script, runner="mine"):
+    (folder / runner).write_text(f"#!/bin/sh\n{script}\n")
+    (folder / runner).chmod(0o755)
+    (folder / "parameters.txt").write_text('x "" i (1, 1000)\n')
+    (folder / "a").touch()
+    keys = {"space": "parameters.txt", "runner": f"./{runner}", "instances": ["a"], "runs": 24}
+    (folder / "study.yaml").write_text(json.dumps({"format": "atmo-tuning/1"} | keys))
+    return folder / "study.yaml"
+
+
+def test_another_target_runner_or_instance_is_refused_but_a_moved_folder_is_not(tmp_path):
+    (folder := tmp_path / "first").mkdir()
+    findings = tune_here(shell_study(folder, 'echo "$5"'), folder / "out")
+    folder = folder.rename(tmp_path / "moved")
+    assert tune_here(folder / "study.yaml", folder / "out") == findings
+    for runner in ("other", "mine"):
+        with pytest.raises(InputError, match=r"differs in: runner\."):
+            tune_here(shell_study(folder, 'echo "-$5"', runner), folder / "out")
+    (folder / "a").write_text("edited")
+    with pytest.raises(InputError, match="differs in: the instances' files"):
+        tune_here(shell_study(folder, 'echo "$5"'), folder / "out")
+
+
+def test_an_outage_stops_a_study_and_costs_no_candidate_its_place(tmp_path):
+    down = '[ "$(wc -l < calls)" -ge 13 ] && [ ! -e repaired ] && { echo no licence >&2; exit 1; }'
+    path = shell_study(tmp_path, f"echo >> calls\n{down}\necho $(( ($5 - 700) * ($5 - 700) + $3 % 50 ))")
+    with pytest.raises(OutageError, match=r"no licence.*same command resumes"):
+        tune_here(path, tmp_path / "out")
+    (tmp_path / "repaired").touch()
+    assert tune_here(path, tmp_path / "out") == tune_here(path, tmp_path / "undisturbed")
 
 
 @pytest.mark.parametrize("line", ["maxTime = 100", 'targetEvaluator = "./judge"', "capping = TRUE", "mx = 1"])
