@@ -24,6 +24,7 @@ def run_campaign(
     *,
     workers: int | None = None,
     address: str | None = None,
+    nodes: int | None = None,
     time: float | None = None,
     retry_failed: bool = False,
     redo_outdated: bool = False,
@@ -34,7 +35,7 @@ def run_campaign(
     The campaign is a file, or a dictionary with the same keys.
     Raises `InputError` if a file or the folder cannot be used, and `WorkerError` if Ray does not start.
     """
-    run_pool = partial(open_run_pool, workers, address)
+    run_pool = partial(open_run_pool, workers, address, nodes)
     return conduct(
         load_campaign(campaign, time),
         out,
@@ -74,13 +75,14 @@ def tune(
     *,
     workers: int | None = None,
     address: str | None = None,
+    nodes: int | None = None,
     mlflow: bool = True,
 ) -> "Findings":
     """Run or resume the study of a scenario, a file or a dictionary, as `run_campaign` does a campaign."""
     from atmo.tuning import driver  # Optuna takes a second to load
     from atmo.tuning.scenario import load_scenario
 
-    run_pool = partial(open_run_pool, workers, address)
+    run_pool = partial(open_run_pool, workers, address, nodes)
     findings, trouble = driver.conduct(load_scenario(scenario), out, run_pool, tracking=mlflow)
     if trouble:
         warnings.warn(f"MLflow is behind: {trouble}", stacklevel=2)

@@ -11,3 +11,7 @@ AllWorkers = Annotated[
 NoMlflow = Annotated[
     bool, typer.Option("--no-mlflow", help="Send nothing to MLflow; a later call catches up.")
 ]
+Nodes = Annotated[
+    int | None,
+    typer.Option(metavar="N", help="Wait until so many nodes, the head included, have joined the cluster."),
+]

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from atmo.cli.messages import complain, say
-from atmo.cli.options import Address, AllWorkers, NoMlflow
+from atmo.cli.options import Address, AllWorkers, Nodes, NoMlflow
 from atmo.cli.stopping import Stopper
 from atmo.errors import InputError, counted
 from atmo.runtime.interrupts import on_stop_signal
@@ -27,6 +27,7 @@ def run(
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="The folder for the results.")] = None,
     workers: AllWorkers = None,
     address: Address = None,
+    nodes: Nodes = None,
     seconds: Annotated[
         float | None, typer.Option("--time", metavar="SECONDS", help="For each run, in place of the file's.")
     ] = None,
@@ -61,7 +62,7 @@ def run(
             if dry_run or out is None:
                 return _preview(loaded, preview(loaded, out, **redo), workers, address)
             with CampaignProgress(loaded) as progress:
-                run_pool = partial(open_run_pool, workers, address)
+                run_pool = partial(open_run_pool, workers, address, nodes)
                 result = conduct(loaded, out, run_pool, tracking=not no_mlflow, watcher=progress, **redo)
         except KeyboardInterrupt:
             say("Stopped. The same command resumes.", error=True)

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from atmo.cli.messages import complain, say
-from atmo.cli.options import Address, AllWorkers, NoMlflow
+from atmo.cli.options import Address, AllWorkers, Nodes, NoMlflow
 from atmo.cli.stopping import Stopper
 from atmo.errors import InputError
 from atmo.runtime.interrupts import held_signals, on_stop_signal
@@ -23,6 +23,7 @@ def tune(
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="The folder for the results.")] = None,
     workers: AllWorkers = None,
     address: Address = None,
+    nodes: Nodes = None,
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="Check every input, count the runs, and do none.")
     ] = False,
@@ -52,7 +53,7 @@ def tune(
             announce(loaded, cores)
             if dry_run or out is None:
                 return say("Every input is valid. Nothing was run.")
-            run_pool = partial(open_run_pool, workers, address)
+            run_pool = partial(open_run_pool, workers, address, nodes)
             findings, trouble = conduct(
                 loaded, out, run_pool, tracking=not no_mlflow, watcher=TuningProgress(loaded)
             )

@@ -155,10 +155,10 @@ def _takes_one_argument(function: Any) -> bool:
 def _installed(package: str, folder: Path) -> tuple[Path, set[Path]]:
     """Where an installed package lies, and all its files."""
     spec = None if package == "__main__" else importlib.util.find_spec(package)
-    places = spec and (list(spec.submodule_search_locations or ()) or [spec.origin] * spec.has_location)
+    places = spec and (list(spec.submodule_search_locations or ()) or [str(spec.origin)] * spec.has_location)
     if not places:
         raise InputError(f"there is no {package}.py in {folder}, and no such package is installed")
-    place = Path(str(places[0]))
+    place = Path(places[0])
     if package == "atmo":  # every node has it
         return place.parent, set()
     return place.parent, set(_files_in(place))

@@ -99,7 +99,7 @@ class Dispatching:
         files = partial(
             ProgramFiles, case.text, self.solution_suffix, partial(self.read_solution, case), objectives
         )
-        own = code and partial(run_own_solver, code, files=files)
+        own = partial(run_own_solver, code, files=files) if code else None
         result = search(dataclasses.replace(job, problem=case.problem), executor, on_progress, own)
         if result.solution is None:
             return result

@@ -96,6 +96,8 @@ def _run_function(code: UserCode, run: Run) -> None:
             run.notes.append("What the function returned was ignored: it must pass solutions to run.offer.")
     except _Overrun:
         _note_overrun(run)
+    except WorkerError:
+        raise
     except (Exception, SystemExit) as error:
         frames = error.__traceback__ and error.__traceback__.tb_next
         lines = traceback.format_exception(type(error), error, frames, limit=-_KEPT_FRAMES)

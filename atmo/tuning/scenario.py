@@ -62,7 +62,7 @@ class _StudyFields(Strict):
 
 
 class _SolverFields(_StudyFields, RunFields):
-    base: Annotated[ConfigEntry, BeforeValidator(config_entry)] = ConfigEntry()
+    base: Annotated[ConfigEntry, BeforeValidator(config_entry)] = ConfigEntry(name=None)
 
 
 class _ProgramFields(_StudyFields):

@@ -1,6 +1,7 @@
 """How far a study has got."""
 
 import dataclasses
+from typing import Any
 
 from atmo.campaign.status import Status, run_status
 from atmo.campaign.store import Store
@@ -33,7 +34,7 @@ def study_status(store: Store) -> Status:
     return dataclasses.replace(status, standing=[row])
 
 
-def _as_released(store: Store) -> dict[str, object]:
+def _as_released(store: Store) -> dict[str, Any]:
     """Version 0.1.0 noted no progress, so of an unfinished study we know only that a run is left."""
     if not (store.folder / RESULT).exists():
         return {"name": store.folder.name, "total": len(store.statuses()) + 1, "leader": None}

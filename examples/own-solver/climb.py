@@ -13,6 +13,7 @@ def search(run: atmo.SolverRun) -> None:
     run.offer(current)
     while not run.finished:
         run.iterations += 1
+        run.report("searching")
         at = rng.choice(current.rows)
         shift = 60 * rng.randint(-run.parameters.minutes, run.parameters.minutes)
         track = rng.choice(tracks[at.location])

@@ -96,7 +96,8 @@ def test_a_program_gets_its_arguments_without_a_shell_in_the_campaign_s_folder()
     source = """
         import json, os, shutil, sys
         start = open(os.environ["ATMO_START"]).read()
-        json.dump([sys.argv[1:], json.load(open(sys.argv[2])), start, os.environ["ATMO_OBJECTIVES"]], open("seen", "w"))
+        seen = [sys.argv[1:], json.load(open(sys.argv[2])), start, os.environ["ATMO_OBJECTIVES"]]
+        json.dump(seen, open("seen", "w"))
         shutil.copy("alone.csv", sys.argv[8])
     """
     config = {"runner": ["python3", "mine.py", "$(x) *"], "set": {"depth": 3, "deep": True, "way": "a b"}}
@@ -171,7 +172,8 @@ def test_edited_code_is_noticed_and_a_new_name_is_not(config):
     config = config | {"files": ["*.txt"]}
     run_here(campaign(config), "out")
     write("unrelated.py", "pass")
-    assert run_here(campaign(config := config | {"name": "ours"}), "out").new == 0
+    config["name"] = "ours"
+    assert run_here(campaign(config), "out").new == 0
     for name in ("parts/step.py", "weights.txt"):
         write(name, "SIZE = 2")
         assert (
@@ -203,17 +205,17 @@ def test_a_function_s_own_tasks_bring_its_module_along():
 
 
 def test_dispatching_takes_functions_and_programs():
-    solution = json.loads((SAMPLES / "dispatch-run-1" / "solution.json").read_text())
-    events = [(one["time"], one["train"], one["operation"]) for one in solution["events"]]
+    events = [(0, 1, 0), (5, 1, 1), (5, 0, 0), (10, 0, 1)]
     write("mine.py", f"def search(run):\n    run.offer([])\n    run.offer({events})")
-    write("solution.json", json.dumps(solution | {"objective_value": 13}))
+    named = [dict(zip(("time", "train", "operation"), event, strict=True)) for event in events]
+    write("solution.json", json.dumps({"objective_value": 5, "events": named}))
     write("copy.sh", 'grep -q trains "$1" && cp solution.json "$7"')
     run_here(campaign(MINE, {"runner": ["sh", "copy.sh"]}, instances=["problem.json"]), "out")
     table = runs(Path("out"))
-    assert list(table.best_cost) == [13, 13]
+    assert list(table.best_cost) == [5, 5]
     assert "The checker refused" in table.notes[0]
+    links = [{"file": "problem.json", "links": SAMPLES / "links-1.yaml"}]
     with pytest.raises(InputError, match="takes no links or closed resources"):
-        links = [{"file": "problem.json", "links": SAMPLES / "links-1.yaml"}]
         load_campaign(campaign({"runner": ["sh", "copy.sh"]}, instances=links))
 
 
@@ -276,7 +278,7 @@ def test_a_dictionary_may_hold_instances_paths_ranges_and_functions(monkeypatch)
     monkeypatch.setattr("atmo.api.experiments.open_run_pool", lambda *_: in_process())
     result = atmo.run_campaign(campaign(*configs, instances=instances, seeds=range(2)), "out", mlflow=False)
     assert (result.done, result.failed) == (12, 0)
-    with pytest.raises(InputError, match="top level of a .py file"):
+    with pytest.raises(InputError, match="must stand at the top level"):
         load_campaign(campaign({"function": lambda run: None}))
     with pytest.raises(InputError, match="campaign: seed: unknown key"):
         load_campaign(campaign("best", seed=1))

@@ -150,3 +150,16 @@ def test_the_published_solutions(public_data, name, solution, rules, objective):
     judged = verdict(public_data(f"sbb/{name}.json"), public_data(f"sbb/{solution}.json"))
     assert {fault.rule for fault in judged.faults} == rules
     assert rules or judged.objective == pytest.approx(objective, abs=1e-3)
+
+
+def test_a_user_s_program_is_judged_by_the_challenge_s_rules(tmp_path):
+    (problem := tmp_path / "two.json").write_text(json.dumps(scenario()))
+    (config := tmp_path / "mine.yaml").write_text("format: atmo-config/1\nrunner: [sh, copy.sh]\n")
+    (tmp_path / "copy.sh").write_text('cp known.json "$7"')
+    known = atmo.dispatch(problem, iterations=20, workers=1)
+    (tmp_path / "known.json").write_text(known.solution_text)
+    copied = atmo.dispatch(problem, algorithm=config, iterations=1, workers=1)
+    assert (copied.value, copied.solution_text) == (known.value, known.solution_text)
+    (tmp_path / "known.json").write_text(known.solution_text.replace("08:00:00", "07:00:00"))
+    early = atmo.dispatch(problem, algorithm=config, iterations=1, workers=1)
+    assert (early.value, "it breaks a rule" in early.notes[0]) == (None, True)

@@ -7,10 +7,11 @@ import pytest
 from pydantic import BaseModel
 
 from atmo.errors import InputError
-from atmo.formats.config_file import load_config
+from atmo.formats.config_file import FORMAT, build_config, load_config
+from atmo.formats.documents import Document
 from atmo.formats.instance_file import load_instance
 from atmo.formats.timetable_csv import load_timetable
-from atmo.kinds.timetabling import CATALOGUE, SOLVERS
+from atmo.kinds.timetabling import CATALOGUE, SOLVERS, solver_of
 from atmo.runtime.budget import Budget
 from atmo.runtime.executor import InProcessExecutor, WorkerError
 from atmo.timetabling.checker.verdict import check_timetable
@@ -41,11 +42,19 @@ def shipped(name, **changes):
     return SOLVERS[config.solver], config.parameters
 
 
+def example(function, directory, **changes):
+    data = {"format": FORMAT, "function": function, "directory": directory, "set": changes}
+    config = build_config(Document(str(EXAMPLE.parent / "own-solver" / "mine.yaml"), data), [], CATALOGUE)
+    return solver_of(config), config.parameters
+
+
 CASES = {
     "default": shipped("default", walk_moves=25, milp=False),
     "best": shipped("best", n_ants=2, milp=False),
     "eett": shipped("eett", milp=False, population=6, blends=5, retime_depth=1),
     "outside": (Solver(offer_the_start, NoParameters, "1"), NoParameters()),
+    "example function": example("climb:search", ".", minutes=5),
+    "example package": example("atmo_postpone:solver", "package"),
 }
 every_solver = pytest.mark.parametrize("case", CASES.values(), ids=list(CASES))
 

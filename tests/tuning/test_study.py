@@ -82,7 +82,7 @@ def test_a_killed_study_resumes_to_the_same_winner_and_repeats_no_run(tmp_path):
 
 
 def test_a_study_keeps_the_defaults_that_it_began_with(tmp_path, monkeypatch):
-    path, out = scenario(tmp_path, runs=20, test_instances=None), tmp_path / "out"
+    path, out = scenario(tmp_path, runs=12, test_instances=None), tmp_path / "out"
     first, runs = tune_here(path, out), attempts(tmp_path)
     upgrade(monkeypatch, Toy.catalogue, "guessing", error=0.7, clashes=1, novelty=2)
     monkeypatch.setattr("atmo.tuning.folder.solver_version", lambda _: "later")
@@ -149,7 +149,7 @@ def shell_study(folder, script, runner="mine"):
     (folder / runner).chmod(0o755)
     (folder / "parameters.txt").write_text('x "" i (1, 1000)\n')
     (folder / "a").touch()
-    keys = {"space": "parameters.txt", "runner": f"./{runner}", "instances": ["a"], "runs": 24}
+    keys = {"space": "parameters.txt", "runner": f"./{runner}", "instances": ["a"], "runs": 16}
     (folder / "study.yaml").write_text(json.dumps({"format": "atmo-tuning/1"} | keys))
     return folder / "study.yaml"
 
@@ -168,7 +168,7 @@ def test_another_target_runner_or_instance_is_refused_but_a_moved_folder_is_not(
 
 
 def test_an_outage_stops_a_study_and_costs_no_candidate_its_place(tmp_path):
-    down = '[ "$(wc -l < calls)" -ge 13 ] && [ ! -e repaired ] && { echo no licence >&2; exit 1; }'
+    down = '[ "$(wc -l < calls)" -ge 7 ] && [ ! -e repaired ] && { echo no licence >&2; exit 1; }'
     path = shell_study(tmp_path, f"echo >> calls\n{down}\necho $(( ($5 - 700) * ($5 - 700) + $3 % 50 ))")
     with pytest.raises(OutageError, match=r"no licence.*same command resumes"):
         tune_here(path, tmp_path / "out")

@@ -18,6 +18,7 @@ def search(run: atmo.SolverRun) -> None:
     run.offer(current)
     while not run.finished:
         run.iterations += 1
+        run.report("searching")
         if conflicts := atmo.check_timetable(run.instance, current).conflicts:
             conflict = rng.choice(conflicts)
             group, _ = rng.choice([conflict.first, conflict.second])
