@@ -85,7 +85,8 @@ def test_a_campaign_repeats_no_run_and_compares_as_before():
 def test_a_study_still_belongs_to_its_scenario():
     findings = json.loads(Path("study-1", "tuning.json").read_text())
     with drive("study-1") as store:
-        claim(store, load_scenario("tuning-1.yaml"))
+        with pytest.warns(atmo.InputWarning, match="another version"):
+            claim(store, load_scenario("tuning-1.yaml"))
         assert [store.get(key).status for key in store.statuses()] == ["done"] * findings["runs"]
     result = atmo.solve("instance-1.yaml", config="study-1/best.yaml", iterations=1, workers=1)
     assert result.parameters["n_ants"] == findings["winner"]["values"]["n_ants"]

@@ -8,13 +8,17 @@ import pandas as pd
 import pytest
 from pydantic import create_model
 
+import atmo
 from atmo.campaign import runs as runs_module
 from atmo.campaign import versions
 from atmo.campaign.campaign_file import load_campaign
 from atmo.campaign.driver import preview
-from atmo.campaign.store import Store
+from atmo.campaign.store import Store, drive
+from atmo.errors import InputWarning
 from atmo.formats import config_file
 from atmo.kinds.timetabling import CATALOGUE
+from atmo.tuning.folder import claim
+from atmo.tuning.scenario import load_scenario
 from tests.campaign.results import assert_same_results, runs
 from tests.campaign.toy import Guessing, Toy, attempts, run_here, write_campaign
 from tests.commands import ROOT
@@ -38,7 +42,7 @@ def upgrade(monkeypatch, catalogue, solver, **defaults):
     monkeypatch.setitem(catalogue.solvers, solver, later)
 
 
-def test_a_released_campaign_survives_new_parameters_and_other_defaults(tmp_path, monkeypatch):
+def test_a_released_campaign_and_study_survive_new_parameters_and_other_defaults(tmp_path, monkeypatch):
     samples = shutil.copytree(ROOT / "tests" / "samples", tmp_path / "samples")
     shipped = shutil.copytree(ROOT / "configs", tmp_path / "configs")
     (shipped / "default.yaml").write_text("format: atmo-config/1\nbase: best\nset: {novelty: 2, hot: 7}\n")
@@ -48,6 +52,13 @@ def test_a_released_campaign_survives_new_parameters_and_other_defaults(tmp_path
     backlog = preview(load_campaign(samples / "campaign-1.yaml"), samples / "results-1")
     assert (backlog.keys, backlog.done) == (set(), 2)
     assert "Outdated: 2 runs made with other defaults (" in backlog.notes[0]
+    with drive(samples / "study-1") as store, pytest.warns(InputWarning, match="another version"):
+        base = claim(store, load_scenario(samples / "tuning-1.yaml")).target.base
+    assert (base.parameters.n_fast, base.parameters.cold) == (9, 5)
+    assert (atmo.status(samples / "study-1").state, atmo.status(samples / "results-1").done) == (
+        "finished",
+        2,
+    )
 
 
 def test_runs_of_other_code_are_kept_named_and_redone_on_request(tmp_path, monkeypatch):

@@ -29,7 +29,7 @@ def test_the_shipped_configurations_load():
     ("spelling", "name"), [("BEST+LS", "best-ls"), ("noHeurL1", "noheurl1"), ("Grasp", "grasp")]
 )
 def test_the_papers_spellings(spelling, name):
-    assert load_config(spelling) == (name, load_config(name).parameters, "colonies")
+    assert load_config(spelling)[:3] == (name, load_config(name).parameters, "colonies")
 
 
 def test_bases_apply_first_and_changes_last(tmp_path):
@@ -37,7 +37,7 @@ def test_bases_apply_first_and_changes_last(tmp_path):
     path = write(tmp_path / "lab" / "mine.yaml", "base: common.yaml\nset: {nAnts: 010, N_UPD: 4}")
     config = load_config(path, {"n-upd": " 7", "MILP": "False", "rho_l1": 0.5})
     changed = {"n_ants": 10, "n_upd": 7, "beta_l1": 1, "milp": False, "rho_l1": 0.5}
-    assert config == ("mine", Parameters(alpha_l1=0, alpha_l2=0, **changed), "colonies")
+    assert config[:3] == ("mine", Parameters(alpha_l1=0, alpha_l2=0, **changed), "colonies")
 
 
 @pytest.mark.parametrize(
