@@ -48,6 +48,9 @@ _SETTINGS = {
     "RAY_kill_idle_workers_interval_ms": "0",  # never: the oldest go first, and those are the warmed ones
     **dict.fromkeys(_THREAD_VARIABLES, "1"),
 }
+# A head hands these to its nodes and drivers. With Ray's own values, a task on a node that is cut off is
+# given up after seven minutes, although the node itself is after one.
+_KEEPALIVE = {"grpc_client_keepalive_time_ms": 20_000, "grpc_client_keepalive_timeout_ms": 40_000}
 # Looking for TPUs can ask a metadata address too.
 _NO_ACCELERATORS: dict[str, Any] = {"num_gpus": 0, "resources": {"TPU": 0}}
 _QUIET: dict[str, Any] = {"logging_level": logging.CRITICAL, "log_to_driver": False}
@@ -124,6 +127,7 @@ def start_node(processes: ChildProcesses, ip: str, cores: int, **role: Any) -> S
     head, tokens = "gcs_address" not in role, AuthenticationTokenLoader.instance()
     if head:
         tokens.create_token_if_missing()
+        role["_system_config"] = {name: int(os.getenv(f"RAY_{name}", ms)) for name, ms in _KEEPALIVE.items()}
     elif not tokens.has_token(ignore_auth_mode=True):
         raise InputError("this node needs the head's token, in ~/.ray/auth_token or in RAY_AUTH_TOKEN")
     usual_folder = get_default_ray_temp_dir()
