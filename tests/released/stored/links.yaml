@@ -1,0 +1,3 @@
+format: atmo-links/1
+links:
+  - {arriving: 0, departing: 1, process_time: 3}

@@ -1,0 +1,8 @@
+format: atmo-tuning/1
+space: default
+base: default
+instances: [line.yaml]
+runs: 12
+budget: {iterations: 1}
+objectives: [ttt, st]
+set: {milp: false, front_size: 5}

@@ -1,0 +1,54 @@
+format: atmo-config/1
+solver: colonies
+set:
+  n_fillers: 2
+  clash_price: 30000.0
+  grudge_step: 1.0
+  grudge_kept: 0.8
+  repair_single: 0.8
+  group_share: 0.05
+  ruin_size: 4
+  hot: 100.0
+  cold: 5.0
+  bargain_share: 0.75
+  bargain_price: 250.0
+  bargain_end_price: 4000.0
+  climb_patience: 1500
+  polish_share: 0.5
+  # Not tuned: as in the base.
+  n_ants: 0
+  alpha_l1: 3.0
+  beta_l1: 3.0
+  rho_l1: 0.092
+  tau_min_l1: 0.467
+  tau_max_l1: 8.0
+  alpha_l2: 2.0
+  beta_l2: 8.0
+  rho_l2: 0.07
+  tau_min_l2: 0.618
+  tau_max_l2: 12.0
+  n_weights: 5
+  lambda_min: 0.5
+  n_smart: 1
+  n_fast: 9
+  n_upd: 3
+  pc_sol_ls: 25.0
+  n_ls: 0
+  n_no_ls: 1
+  n_walkers: 1
+  walk_moves: 500
+  swap_share: 0.05
+  retime: true
+  front_size: 5
+  milp: false
+  milp_share: 0.08
+  milp_solver: highs
+  milp_dof: 1200
+  milp_gap: 0.02
+  milp_time: 600.0
+  milp_nodes: 100
+  milp_timetables: 20
+  milp_neighbourhoods: true
+  n_unf: 5
+  archive_size: 200
+  bound_share: 0.5

@@ -1,0 +1,4 @@
+format: atmo-variants/1
+variants:
+  today: []
+  double: [{double_track: [A, C]}]
