@@ -31,14 +31,10 @@ class StudyMirror(BackgroundMirror):
         candidates = self._candidates
         if last and self._final:
             tracker.keep_only({entry.key for entry in self._final})
-            for entry in self._final:
-                self._check_wanted()
-                tracker.send(entry)
+            self._send(tracker, self._final)
             tracker.tidy_up()
         elif first or candidates is not self._sent:
-            for entry in map(_child, candidates):
-                self._check_wanted()
-                tracker.send(entry)
+            self._send(tracker, map(_child, candidates))
             self._sent = candidates
 
 

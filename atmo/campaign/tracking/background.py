@@ -2,6 +2,7 @@
 
 import threading
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from pathlib import Path
 
 from atmo.campaign.tracking.connection import (
@@ -11,6 +12,7 @@ from atmo.campaign.tracking.connection import (
     prepare_environment,
     tracking_uri,
 )
+from atmo.campaign.tracking.entry import Entry
 from atmo.campaign.tracking.tracker import Tracker
 from atmo.errors import InputError
 
@@ -51,10 +53,13 @@ class BackgroundMirror(ABC):
     def _catch_up(self, tracker: Tracker, *, first: bool, last: bool) -> None:
         """Send what is due. `first` is set for a new tracker, which may find anything missing."""
 
-    def _check_wanted(self) -> None:
-        """A subclass calls it between entries."""
-        if self._abandoned.is_set():
-            raise _AbandonedError
+    def _send(self, tracker: Tracker, entries: Iterable[Entry]) -> None:
+        for entry in entries:
+            if self._abandoned.is_set():
+                raise _AbandonedError
+            if self._cut_short:  # the seconds that are left may not suffice for all entries
+                tracker.set_status(self._cut_short)
+            tracker.send(entry)
 
     def _end(self, seconds: float | None) -> str | None:
         self._ending.set()

@@ -35,6 +35,7 @@ class Mirror(BackgroundMirror):
         self._folder, self._plan, self._waiting = store.folder, plan, Counter(waiting)
         self._due: dict[str, float] = {}  # when to send each instance that has news
         self._lags = dict.fromkeys(plan.keys, _SHORT_LAG)
+        self._frozen = FrozenScales(store.folder).digest()
         self._lock = threading.Lock()
         super().__init__(store.folder, store.fact("identity"), plan.name)
 
@@ -48,9 +49,12 @@ class Mirror(BackgroundMirror):
         self._due[instance] = min(self._due.get(instance, math.inf), time.monotonic() + lag)
 
     def _catch_up(self, tracker: Tracker, *, first: bool, last: bool) -> None:
+        rescaled = last and FrozenScales(self._folder).digest() != self._frozen
         with self._lock:
-            for instance in self._plan.keys if first else ():
-                self._schedule(instance)
+            for instance in self._plan.keys if first or last else ():
+                # A stop can come between storing a run and telling of it.
+                if first or rescaled or self._waiting[instance] > 0:
+                    self._schedule(instance)
             now = math.inf if last else time.monotonic()
             due = [name for name, moment in self._due.items() if moment <= now]
         if not (due or first or last):
@@ -77,9 +81,7 @@ class Mirror(BackgroundMirror):
             with self._lock:
                 del self._due[instance]
             began, replaced = time.monotonic(), tracker.replaced
-            for scored in Standing(store, self._plan.keys[instance], frozen):
-                self._check_wanted()
-                tracker.send(_child(scored))
+            self._send(tracker, map(_child, Standing(store, self._plan.keys[instance], frozen)))
             lag = _LONG_LAG if tracker.replaced > replaced else _SHORT_LAG
             self._lags[instance] = max(lag, _LAG_FACTOR * (time.monotonic() - began))
 
@@ -111,7 +113,6 @@ def _child(scored: Scored) -> Entry:
     settings = conditions._asdict() | {"objectives": ",".join(one.name for one in conditions.objectives)}
     del settings["parameters"]
     curves = {f"{name}_by_iteration": _thinned(curve) for name, curve in record.outcome.curves.items()}
-    front = record.outcome.front
     return Entry(
         record.key,
         f"{conditions.instance} {conditions.config} seed {conditions.seed}",
@@ -119,9 +120,7 @@ def _child(scored: Scored) -> Entry:
         metrics=scored.figures(),
         curves=curves | _curves_over_time(scored),
         tags={"error": record.error or "", **record.versions, **record.hardware},
-        files={"front.csv": _front_file(scored), "front.svg": front_picture(front, conditions.objectives)}
-        if front
-        else {},
+        files=_front_files(scored) if record.outcome.front else {},
         status="FINISHED" if record.error is None else "FAILED",
         started=record.started,
         seconds=record.wall_seconds,
@@ -148,10 +147,11 @@ def _thinned(curve: Sequence[tuple[int, float]]) -> list[Sample]:
     return list(kept.values())
 
 
-def _front_file(scored: Scored) -> bytes:
+def _front_files(scored: Scored) -> dict[str, bytes]:
     rows, text, names = front_rows(scored), io.StringIO(), scored.names()
     columns = [name for name in rows[0] if name not in names]
     writer = csv.DictWriter(text, columns, extrasaction="ignore", lineterminator="\n")
     writer.writeheader()
     writer.writerows(rows)
-    return text.getvalue().encode()
+    picture = front_picture(scored.record.outcome.front, scored.record.conditions.objectives)
+    return {"front.csv": text.getvalue().encode(), "front.svg": picture}

@@ -17,7 +17,8 @@ import pytest
 
 import atmo
 from atmo.campaign.comparison import publishing
-from atmo.campaign.tracking import tracker
+from atmo.campaign.driver import Watcher
+from atmo.campaign.tracking import background, tracker
 from atmo.campaign.tracking.connection import CATCHES_UP
 from atmo.campaign.tracking.database import local_uri
 from atmo.campaign.tracking.entry import mlflow_keys
@@ -157,6 +158,18 @@ def test_a_run_shows_its_front_and_its_curves(tmp_path, monkeypatch):
     )
     assert seen.history(child, "best_gain_over_time")[0][0] == 28  # the toy's first point comes at a quarter
     assert len(ElementTree.fromstring(seen.file(child, "front.svg")).findall(".//{*}circle")) == 3
+
+
+def test_a_stopped_campaign_is_mirrored_as_far_as_it_got(tmp_path, monkeypatch):
+    class Impatient(Watcher):
+        def ended(self, record):
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(background, "_PARTING_SECONDS", 60)
+    assert run(tmp_path, tmp_path / "out", seeds=[1, 2, 3], watcher=Impatient()) is None
+    seen = Mirrored(tmp_path / "out")
+    seen.assert_equals_tables()
+    assert (seen.parent.info.status, seen.parent.data.metrics["runs_left"]) == ("KILLED", 2)
 
 
 def test_files_that_cannot_be_written_hold_back_nothing_else(tmp_path, monkeypatch):
