@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from atmo.api.timetabling import save_results, solve
     from atmo.campaign.comparison.publishing import Comparison
     from atmo.campaign.driver import CampaignResult
+    from atmo.campaign.loading import CampaignTables, load_campaign_tables
     from atmo.campaign.status import Status
     from atmo.dispatching.run import DispatchRun
     from atmo.dispatching.solver import DispatchResult
@@ -38,6 +39,7 @@ __version__ = "0.1.0"
 
 __all__ = [
     "CampaignResult",
+    "CampaignTables",
     "Comparison",
     "Diagnosis",
     "DispatchResult",
@@ -67,6 +69,7 @@ __all__ = [
     "generate",
     "generate_suite",
     "import_instance",
+    "load_campaign_tables",
     "load_instance",
     "load_results",
     "load_timetable",
@@ -88,6 +91,7 @@ _HOMES = {
     "api.timetabling": ("save_results", "solve"),
     "campaign.comparison.publishing": ("Comparison",),
     "campaign.status": ("Status",),
+    "campaign.loading": ("CampaignTables", "load_campaign_tables"),
     "campaign.driver": ("CampaignResult",),
     "api.experiments": ("compare", "run_campaign", "status", "tune"),
     "api.dispatching": ("dispatch", "save_dispatch"),

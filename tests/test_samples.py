@@ -82,6 +82,12 @@ def test_a_campaign_repeats_no_run_and_compares_as_before():
     pd.testing.assert_frame_equal(then, now[then.columns])
 
 
+def test_frozen_bounds():
+    shutil.copy("frozen-bounds-1.json", "results-1/frozen-bounds.json")
+    bounds = atmo.load_campaign_tables("results-1").bounds
+    assert (list(bounds.best), list(bounds.worst)) == ([1000, 900], [3000, 0])
+
+
 def test_a_study_still_belongs_to_its_scenario():
     findings = json.loads(Path("study-1", "tuning.json").read_text())
     with drive("study-1") as store:

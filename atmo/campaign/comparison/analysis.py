@@ -139,12 +139,12 @@ def analyse(store: Store, baseline: str | None = None, measures: Sequence[str] =
 
 
 def _row(scored: Scored, measures: Sequence[Measure]) -> dict[str, Any]:
-    error, bounds = scored.record.error, scored.scale.bounds
+    record, bounds = scored.record, scored.scale.bounds
     return {
         **scored.figures(),
         **scored.names(),
         **{one.column: one.value(scored) for one in measures if one.value},
-        "error": error and error.partition("\n")[0],
+        "error": None if record.error is None else record.cause,
         "beyond reference": bool(
             bounds and len(scored.costs) and bounds.scaled(scored.costs).max(initial=0) > REFERENCE
         ),
