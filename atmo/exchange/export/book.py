@@ -1,7 +1,7 @@
 """A public timetable book: tables for each direction of each corridor, stations down and trains across."""
 
 from collections.abc import Iterator, Sequence
-from itertools import zip_longest
+from itertools import pairwise, zip_longest
 from textwrap import wrap
 from typing import NamedTuple
 
@@ -19,7 +19,7 @@ _NAMES, _ROW, _SIZE, _GAP = 133, 11, 7.5, 16  # points: the first column, a line
 _LETTERS, _FOLDS = 8, 3  # that fit a train's column, and the lines that a longer name may take
 _COLUMN = (WIDTH - 2 * MARGIN - _NAMES) / _TRAINS
 _MOST_LINES = int((BOTTOM - TOP) / _ROW) - 2 * _FOLDS  # of a table, besides its heads
-_FOOT = "Times are departures, except at a train's last stop and where a marks arrivals. A bar is no stop."
+_FOOT = "Times are departures, but arrivals at a last stop and in rows marked a. | means: does not stop."
 
 
 class _Column(NamedTuple):
@@ -40,15 +40,16 @@ class _Line(NamedTuple):
 def book_pages(selection: Selection, title: str) -> list[Page]:
     names = {place.id: location_name(place) for place in selection.instance.locations}
     journeys, pages = selection.journeys, []
-    shown: set[tuple[Row, ...]] = set()
+    shown: set[tuple[Row, Row]] = set()
     for corridor in selection.corridors:
         passages = passages_on(corridor, journeys)
         for down, places in ((True, corridor.locations), (False, corridor.locations[::-1])):
             own = in_running_order(places, _rejoined([one for one in passages if one.down == down], places))
             columns = [column for column in map(_column, own) if column.stops.keys() & set(places)]
-            # Corridors overlap, and one needs a table only if it shows a ride that no earlier one does.
-            if rides := {(*(one.stops[at] for at in places if at in one.stops),) for one in columns} - shown:
-                shown |= rides
+            stops = ([one.stops[place] for place in places if place in one.stops] for one in columns)
+            # Corridors overlap, and one needs a table only if it shows a hop that no earlier one does.
+            if hops := {hop for rows in stops for hop in pairwise(rows)} - shown:
+                shown |= hops
                 served = [place for place in places if any(place in column.stops for column in columns)]
                 heading = " → ".join(dict.fromkeys(names[place] for place in (served[0], served[-1])))
                 pages += _pages(heading, title, _tables(served, columns, names))

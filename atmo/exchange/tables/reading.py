@@ -152,7 +152,7 @@ class _Reader:
                 kind = "groups" if layout is LINKS and field.key != "location" else _REFERENCES[field.key]
                 item[field.key] = self._known(kind, row, field.columns[0])
         for key in item.keys() & {"via", "stops"}:
-            item[key] = row.read(key, lambda _, names=item[key]: [*map(self._ids["locations"].read, names)])
+            item[key] = [_alike(self._ids["locations"], name) for name in item[key]]
         return item
 
     def _known(self, key: str, row: Record, column: str) -> str:
