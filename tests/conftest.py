@@ -12,6 +12,8 @@ import tests.referee
 from benchmarks.from_displib import LINES, convert
 from benchmarks.public_data import DATA
 
+os.environ["ATMO_PROGRESS"] = "0"  # whether a wait is long enough to show depends on the machine
+
 # Seeded and without deadlines, so that neither luck nor a busy machine decides a test.
 settings.register_profile(
     "quick",

@@ -1,5 +1,6 @@
 """The `atmo` command. Each subcommand's module imports what is heavy only when it runs."""
 
+import contextlib
 import functools
 import importlib
 import io
@@ -14,6 +15,7 @@ import typer
 
 import atmo
 from atmo.cli.messages import complain, say
+from atmo.cli.waits import showing_waits
 from atmo.errors import InputError
 from atmo.runtime.executor import WorkerError
 from atmo.runtime.interrupts import STOP_SIGNALS
@@ -23,6 +25,17 @@ _COMMANDS = (
     *("init", "import", "solve", "check", "report", "export", "energy"),
     *("generate", "vary", "run", "status", "compare", "tune", "node", "target-runner", "ui", "schema"),
 )
+# What a long wait shows until there is more to say. The other commands report their progress themselves.
+_DOING = {
+    "import": "Importing",
+    "check": "Checking",
+    "report": "Writing the report",
+    "export": "Exporting",
+    "energy": "Working out the energy",
+    "generate": "Generating",
+    "vary": "Making the variants",
+    "compare": "Comparing",
+}
 
 app = typer.Typer(
     add_completion=False,
@@ -56,13 +69,13 @@ def _options(
     """
 
 
-def _with_plain_messages(command: Callable[..., None]) -> Callable[..., None]:
+def _with_plain_messages(command: Callable[..., None], doing: str | None) -> Callable[..., None]:
     """Show expected errors and warnings as a line each, without a traceback."""
 
     @functools.wraps(command)
     def run(**options: Any) -> None:
         try:
-            with warnings.catch_warnings():
+            with warnings.catch_warnings(), showing_waits(doing) if doing else contextlib.nullcontext():
                 warnings.showwarning = lambda message, *_, **__: complain("Warning", message)
                 command(**options)
         except (InputError, WorkerError) as error:
@@ -78,12 +91,12 @@ def _add_command(name: str) -> None:
     module = importlib.import_module(f"atmo.cli.{own_name}")
     if not hasattr(module, "SUBCOMMANDS"):
         app.command(name, context_settings=getattr(module, "CONTEXT", None))(
-            _with_plain_messages(getattr(module, own_name))
+            _with_plain_messages(getattr(module, own_name), _DOING.get(name))
         )
         return
     group = typer.Typer(help=module.HELP, no_args_is_help=True, rich_markup_mode=None)
     for subname, function in module.SUBCOMMANDS.items():
-        group.command(subname)(_with_plain_messages(function))
+        group.command(subname)(_with_plain_messages(function, _DOING.get(name)))
     app.add_typer(group, name=name)
 
 

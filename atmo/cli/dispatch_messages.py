@@ -1,39 +1,36 @@
 """What the terminal shows of a dispatching run."""
 
-import contextlib
-import sys
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 
-from rich.console import Console
-from rich.live import Live
-from rich.spinner import Spinner
-
 from atmo.cli.messages import say
+from atmo.cli.progress import budget_status
 from atmo.dispatching.model import ObjectiveName, Problem
 from atmo.dispatching.run import DispatchRun
 from atmo.dispatching.solver import DispatchResult
 from atmo.errors import counted
 from atmo.formats.dispatch_results import FILES
 from atmo.report.dispatching.content import MEANINGS, number_text
+from atmo.runtime.activity import Activity
 
 
-@contextlib.contextmanager
-def show_progress() -> Iterator[Callable[[DispatchRun], None] | None]:
-    """Yields the function that takes the reports. Unless stderr is a terminal, no line is drawn."""
-    if not sys.stderr.isatty():
-        yield None
-        return
-    runs: list[DispatchRun] = []
-    spinner = Spinner("line", "Starting. The first run of an algorithm compiles it, which takes a while.")
+class DispatchActivity(Activity):
+    """It takes a run's reports, and then watches that run."""
 
-    def line() -> Spinner:
-        if runs:
-            spinner.update(text=_state(runs[-1]))
-        return spinner
+    def __init__(self) -> None:
+        super().__init__("Starting")
+        self._run: DispatchRun | None = None
 
-    with Live(get_renderable=line, console=Console(stderr=True), transient=True, redirect_stdout=False):
-        yield runs.append
+    def update(self, run: DispatchRun) -> None:
+        self.name, self._run = "Searching", run
+
+    def status(self) -> tuple[float | None, str]:
+        if (run := self._run) is None:
+            return None, ""
+        done, left = budget_status(run.budget, run.seconds, run.iterations)
+        if run.value is None:
+            return done, f"{left}, no solution yet"
+        return done, f"{left}, {run.objective} {number_text(run.value * run.problem.unit(run.objective))}"
 
 
 def size_of(problem: Problem) -> str:
@@ -75,10 +72,3 @@ def why_unsolved(result: DispatchResult) -> str:
     return " ".join(
         (f"{result.algorithm} found no solution, and no proof that there is none.", *result.notes)
     )
-
-
-def _state(run: DispatchRun) -> str:
-    spent = f"{run.seconds:.0f} s" + (f" of {run.budget.seconds:g}" if run.budget.seconds else "")
-    if run.value is None:
-        return f"{spent}, no solution yet"
-    return f"{spent}, {run.objective} {number_text(run.value * run.problem.unit(run.objective))}"

@@ -13,7 +13,9 @@ from atmo.cli.dispatch_options import CloseOption, InstanceArgument, LinksOption
 from atmo.cli.messages import complain, say
 from atmo.cli.options import Address
 from atmo.cli.stopping import Stopper
+from atmo.cli.waits import showing_waits
 from atmo.errors import InputError
+from atmo.runtime.activity import Activity
 from atmo.runtime.budget import Budget
 from atmo.runtime.interrupts import on_stop_signal
 
@@ -97,23 +99,24 @@ def solve(
     check_folder(out, overwrite=overwrite)
     budget, stopper = Budget(seconds, iterations), Stopper()
     with on_stop_signal(stopper.handle):
-        try:
-            document = load_document(instance)
-            if isinstance(kind_of(document), Dispatching):
-                refuse_options(instance, "dispatching", start=start)
-                ending = _dispatch(
-                    document, budget, shared | {"links": links, "closed": closed}, out, overwrite
-                )
-            else:
-                refuse_options(instance, "timetabling", links=links, close=closed)
-                ending = _plan(document, budget, shared | {"start": start})
-            stopper.deaf_until = math.inf
-        except KeyboardInterrupt:
-            ending = _Ending(interrupted=True)
-        if ending.save is None:
-            say(f"{ending.lack} Nothing is written.", error=True)
-            raise typer.Exit(stopper.exit_status if ending.interrupted else _NOT_FEASIBLE)
-        folder = _save(ending.save, out, overwrite)
+        with showing_waits("Reading the instance"):
+            try:
+                document = load_document(instance)
+                if isinstance(kind_of(document), Dispatching):
+                    refuse_options(instance, "dispatching", start=start)
+                    shared |= {"links": links, "closed": closed}
+                    ending = _dispatch(document, budget, shared, out, overwrite)
+                else:
+                    refuse_options(instance, "timetabling", links=links, close=closed)
+                    ending = _plan(document, budget, shared | {"start": start})
+                stopper.deaf_until = math.inf
+            except KeyboardInterrupt:
+                ending = _Ending(interrupted=True)
+            if ending.save is None:
+                say(f"{ending.lack} Nothing is written.", error=True)
+                raise typer.Exit(stopper.exit_status if ending.interrupted else _NOT_FEASIBLE)
+            with Activity("Writing the results"):
+                folder = _save(ending.save, out, overwrite)
         ending.summarise(folder)
     if ending.interrupted:
         raise typer.Exit(stopper.exit_status)
@@ -135,14 +138,14 @@ class _Ending(NamedTuple):
 
 def _plan(document: "Document", budget: Budget, options: dict[str, Any]) -> _Ending:
     from atmo.api import timetabling as api
-    from atmo.cli.progress import show_progress
+    from atmo.cli.progress import SearchActivity
     from atmo.cli.summary import print_summary
     from atmo.formats.instance_file import read_instance
 
     instance = read_instance(document)
-    with show_progress(budget) as report:
+    with SearchActivity(budget) as search:
         result = api.solve(
-            instance, time=budget.seconds, iterations=budget.iterations, on_progress=report, **options
+            instance, time=budget.seconds, iterations=budget.iterations, on_progress=search.update, **options
         )
     if not result.front:
         return _Ending(True) if result.interrupted else _Ending(False, lack=" ".join(result.notes))
@@ -154,14 +157,14 @@ def _dispatch(
     document: "Document", budget: Budget, options: dict[str, Any], out: Path, overwrite: bool
 ) -> _Ending:
     from atmo.api.dispatching import dispatch, save_dispatch
-    from atmo.cli.dispatch_messages import print_summary, show_progress, why_unsolved
+    from atmo.cli.dispatch_messages import DispatchActivity, print_summary, why_unsolved
     from atmo.formats.dispatch_results import check_folder
 
     check_folder(out, overwrite=overwrite)
     options["algorithm"], options["objective"] = options.pop("config"), options.pop("objectives")
-    with show_progress() as report:
+    with DispatchActivity() as search:
         result = dispatch(
-            document, time=budget.seconds, iterations=budget.iterations, on_progress=report, **options
+            document, time=budget.seconds, iterations=budget.iterations, on_progress=search.update, **options
         )
     if result.solution is None:
         return _Ending(result.interrupted, lack=why_unsolved(result))

@@ -31,7 +31,7 @@ def test_the_example_gives_timetables_that_pass_with_the_values_of_the_front(tmp
     )
     assert done.exit_code == 0
     assert "conflict-free timetable" in done.stdout
-    assert [line for line in done.stderr.splitlines() if not line.startswith("Compiling")] == []
+    assert done.stderr == ""
     instance, front = atmo.load_instance(EXAMPLE), read_front(tmp_path)
     assert front
     for row in front:
