@@ -83,6 +83,8 @@ class _DryRun:
         self.missing: dict[Path, tuple[EntryKernel, tuple[Any, ...]]] = {}
         self._pipe = pipe
         os.setpgid(0, 0)
+        _die_after(_COMPILING_SECONDS)
+        warnings.simplefilter("ignore")
         for stream in (1, 2):
             os.dup2(os.open(os.devnull, os.O_WRONLY), stream)
         signal.signal(signal.SIGVTALRM, signal.default_int_handler)
@@ -107,8 +109,7 @@ class _DryRun:
             os._exit(0)
 
     def _compile(self, jobs: list[tuple[EntryKernel, tuple[Any, ...]]], *, wait: bool) -> None:
-        signal.signal(signal.SIGALRM, signal.SIG_DFL)
-        signal.alarm(_COMPILING_SECONDS)
+        _die_after(_COMPILING_SECONDS)
         for kernel, argument_types in jobs:
             os.write(self._pipe, b"\0")  # this fails, and ends the work, if the original process has died
             kernel.machine_code.store(argument_types, wait=wait)
@@ -118,7 +119,7 @@ def _wait_for(child: int, news: typing.IO[bytes]) -> None:
     """Show the progress until the pipe closes, which it does when the copy and its helpers have ended."""
     received = b""
     try:
-        with Activity("Compiling the solver for this machine", unit="kernels") as activity:
+        with Activity("Compiling the solver (once on each machine)", unit="kernels") as activity:
             while True:
                 if select.select([news], [], [], _POLL_SECONDS)[0]:
                     if not (more := news.read(2**16)):
@@ -139,6 +140,11 @@ def _fork() -> int | None:
     with warnings.catch_warnings(action="ignore", category=DeprecationWarning), contextlib.suppress(OSError):
         return os.fork()
     return None
+
+
+def _die_after(seconds: int) -> None:
+    signal.signal(signal.SIGALRM, signal.SIG_DFL)
+    signal.alarm(seconds)
 
 
 def _zero(annotation: Any) -> Any:

@@ -47,7 +47,10 @@ class MachineCode(CPUDispatcher):  # type: ignore[misc]
             if argument_types not in self.overloads:
                 path = self.cache_file(argument_types)
                 if not (compiled := self._load(path)):
-                    with Activity(f"Compiling {self.__name__} for this machine"), _locked(path, wait=True):
+                    with (
+                        Activity(f"Compiling {self.__name__}"),
+                        _locked(path, wait=True),
+                    ):
                         compiled = self._load(path) or self._build(argument_types, path)
                 self.add_overload(compiled)
             return self.overloads[argument_types].entry_point

@@ -9,6 +9,7 @@ from typing import Any, ClassVar, Generic, Protocol, TypeVar
 from atmo.errors import InputError
 from atmo.milp.limits import Limits, Status
 from atmo.milp.waiting import PULSE_SECONDS, pulse
+from atmo.runtime.activity import Activity
 from atmo.runtime.budget import Clock
 from atmo.runtime.executor import Actor, Executor, Handle, WorkerError, WorkerLostError
 from atmo.runtime.timeout import outside_timeout
@@ -59,7 +60,7 @@ class SolverPool(ABC, Generic[Job, Outcome]):
 
     def wait_ready(self) -> None:
         """Wait for the actors' imports. Raises `InputError` if the solver cannot be used."""
-        with outside_timeout():
+        with outside_timeout(), Activity("Starting the MILP solver"):
             for call in [seat.actor.call("fault") for seat in self._seats]:
                 with suppress(WorkerError):  # an actor that died is replaced when its first job fails
                     if fault := call.get():

@@ -1,9 +1,11 @@
 """How long a run may take."""
 
+import contextlib
 import functools
 import math
 import os
 import time
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -54,6 +56,15 @@ class Clock:
     @property
     def left(self) -> float:
         return math.inf if self.seconds is None else max(0.0, self.seconds - self.elapsed)
+
+    @contextlib.contextmanager
+    def paused(self) -> Iterator[None]:
+        """The time in this block does not count. Copies and portions of the clock run on."""
+        elapsed = self.elapsed
+        try:
+            yield
+        finally:
+            self._started = time.monotonic() - elapsed
 
     def portion(self, share: float) -> "Clock":
         """A clock for that share of the time left."""

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from atmo.runtime.executor import Executor, Handle, WorkerLostError
+from atmo.runtime.executor import Actor, Executor, Handle, InProcessExecutor, WorkerLostError
 
 _SNAPSHOT_SECONDS = 2.0  # about the most work that a loss repeats
 _ATTEMPTS = 4
@@ -16,16 +16,25 @@ class DurableActor:
     """Hosts an object with `snapshot()` and `restore(snapshot)`. Get each call before making the next.
 
     A lost process is replaced by one that takes the last snapshot and repeats the calls since. So where
-    calls are repeatable, a loss changes no result.
+    calls are repeatable, a loss changes no result. In the same way, an object in this process takes the calls
+    while the executor is starting, and then hands its snapshot over.
     """
 
     def __init__(self, executor: Executor, factory: Callable[..., object], *arguments: Any) -> None:
-        self._spawn = partial(executor.spawn, factory, *arguments)
+        self._executor, self._spawn = executor, partial(executor.spawn, factory, *arguments)
+        self._spawn_here = partial(InProcessExecutor().spawn, factory, *arguments)
+        self._here: Actor | None = None
         self._actor = self._spawn()
         self._history: list[tuple[Any, ...]] = []  # the calls that lead a new object to the present state
         self._saved_at = time.monotonic()
 
     def call(self, method: str, *arguments: Any) -> Handle[Any]:
+        if self._executor.starting and not self._history:
+            self._here = self._here or self._spawn_here()
+            return self._here.call(method, *arguments)
+        if self._here:
+            snapshot, self._here = self._here.call("snapshot").get(), None
+            self.call("restore", snapshot).get()
         return _Answer(self._finish, (method, *arguments), self._actor.call(method, *arguments))
 
     def close(self) -> None:

@@ -40,6 +40,11 @@ class Executor(Protocol):
     @property
     def workers(self) -> int: ...
 
+    @property
+    def starting(self) -> bool:
+        """Whether a `warm_up` that did not wait is still under way."""
+        ...
+
     def share(self, value: Value) -> Handle[Value]:
         """Store a value once for many tasks. A process unpacks it once, into writable arrays."""
         ...
@@ -48,10 +53,12 @@ class Executor(Protocol):
         """Run one task, on one core, for each tuple of arguments. Results keep their order."""
         ...
 
-    def warm_up(self, function: Callable[..., object], *arguments: Any) -> None:
+    def warm_up(self, function: Callable[..., object], *arguments: Any, wait: bool = True) -> None:
         """Run a function on every worker, so that later tasks do not wait for imports.
 
         It also waits for the actors spawned so far. Spawning them first gives the quickest start.
+        Without `wait` it may return at once. Until the workers are ready, `map` then runs its tasks here,
+        one after another. That suits short tasks, whose kernels this process has loaded.
         """
         ...
 
@@ -108,7 +115,7 @@ class _LocalActor:
 class InProcessExecutor:
     """Does everything at once, in the calling process."""
 
-    workers = 1
+    workers, starting = 1, False
 
     def share(self, value: Value) -> Handle[Value]:
         return _Ready(value)
@@ -116,7 +123,7 @@ class InProcessExecutor:
     def map(self, function: Callable[..., Value], arguments: Sequence[tuple[Any, ...]]) -> list[Value]:
         return [attempt(function, *each).get() for each in arguments]
 
-    def warm_up(self, function: Callable[..., object], *arguments: Any) -> None:
+    def warm_up(self, function: Callable[..., object], *arguments: Any, wait: bool = True) -> None:
         attempt(function, *arguments).get()
 
     def spawn(self, factory: Callable[..., object], *arguments: Any) -> Actor:

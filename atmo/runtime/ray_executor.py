@@ -14,10 +14,12 @@ from ray.exceptions import RayError, RayTaskError
 from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
 from atmo.errors import InputError
+from atmo.runtime.activity import Activity
 from atmo.runtime.executor import Actor, Handle, Value, WorkerLostError, failure
 from atmo.runtime.payloads import Payload, ValueCache, pack, unpack
 
 _HOLD_SECONDS = 0.05  # that a warmed worker stays busy, so that the next warming task goes to another
+_POLL_SECONDS = 0.1
 _PATIENCE_SECONDS = 10.0  # for one more worker to turn up: others may be using the cluster
 # Ray gives an actor any idle worker with the same environment. With this one it starts a new process.
 _OWN_PROCESS = {"runtime_env": {"env_vars": {"ATMO_ACTOR": "1"}}}
@@ -111,11 +113,13 @@ class _RayActor:
 class RayExecutor:
     """Runs on the Ray that this process is connected to. Actors go to the nodes of `places` in turn."""
 
+    starting = False
+
     def __init__(self, workers: int, places: Sequence[str] = ()) -> None:
         self.workers = workers
         self._places = itertools.cycle(places)
         self._warmed = False
-        self._starting: list[Any] = []
+        self._unbuilt: list[Any] = []
 
     def __reduce__(self) -> tuple[Any, ...]:
         return RayExecutor, (self.workers,), {"_warmed": True}
@@ -129,24 +133,34 @@ class RayExecutor:
             parcels = ray.get([_remote_run.remote(pack((function, each))) for each in arguments])
         return [unpack(payload) for payload in parcels]
 
-    def warm_up(self, function: Callable[..., object], *arguments: Any) -> None:
+    def warm_up(self, function: Callable[..., object], *arguments: Any, wait: bool = True) -> None:
+        with Activity("Starting the workers", self.workers, "ready") as activity:
+            for ready in self.warming(function, arguments):
+                activity.done = ready
+
+    def warming(self, function: Callable[..., object], arguments: tuple[Any, ...]) -> Iterator[int]:
+        """Does `warm_up`, and yields the number of workers that are ready several times a second."""
         # Ray cannot address a task to a worker: send rounds of tasks until each lands on another one.
-        round_of_tasks = [(uuid.uuid4().hex, function, arguments)] * self.workers
+        job = pack((_warm_once, (uuid.uuid4().hex, function, arguments)))
         reached, give_up = 0, math.inf
         while time.monotonic() < give_up:
             settled = self._actors_have_started()
-            count = len(set(self.map(_warm_once, round_of_tasks)))
+            tasks = [_remote_run.remote(job) for _ in range(self.workers)]
+            while ray.wait(tasks, num_returns=len(tasks), timeout=_POLL_SECONDS)[1]:
+                yield reached
+            count = len({unpack(fetch(task)) for task in tasks})
             if count == self.workers and settled:
                 break
             if count > reached:
                 reached, give_up = count, time.monotonic() + _PATIENCE_SECONDS
+            yield reached
         self._warmed = True
 
     def _actors_have_started(self) -> bool:
         """Until then, one of them may still take a warmed worker."""
-        if self._starting:
-            _, self._starting = ray.wait(self._starting, num_returns=len(self._starting), timeout=0)
-        return not self._starting
+        if self._unbuilt:
+            _, self._unbuilt = ray.wait(self._unbuilt, num_returns=len(self._unbuilt), timeout=0)
+        return not self._unbuilt
 
     def spawn(self, factory: Callable[..., object], *arguments: Any) -> Actor:
         options: dict[str, Any] = dict(_OWN_PROCESS) if self._warmed else {}
@@ -155,7 +169,7 @@ class RayExecutor:
             options |= {"scheduling_strategy": NodeAffinitySchedulingStrategy(place, soft=True), "memory": 1}
         host = _remote_host.options(**options).remote(pack((factory, arguments)))
         self._actors_have_started()  # forgets those that have
-        self._starting.append(host.ready.remote())
+        self._unbuilt.append(host.ready.remote())
         return _RayActor(host)
 
     def first_done(self, calls: Sequence[Handle[Any]], timeout: float) -> int | None:

@@ -161,7 +161,7 @@ def living_nodes() -> dict[str, int] | None:
 def _guarded(variables: dict[str, str]) -> Iterator[None]:
     """Settings for `ray.init` and the processes it starts. The caller's own come back afterwards."""
     with (
-        mock.patch.dict(os.environ, variables),
+        _environment(variables),
         mock.patch.object(ray_constants, "ENABLE_RAY_CLUSTER", False),  # as the first of `_SETTINGS`
         # Under `uv run`, Ray would copy the project and install it again for its workers.
         mock.patch.object(ray_constants, "RAY_ENABLE_UV_RUN_RUNTIME_ENV", False),
@@ -172,6 +172,19 @@ def _guarded(variables: dict[str, str]) -> Iterator[None]:
         mock.patch.object(worker, "listen_error_messages"),
     ):
         yield
+
+
+@contextlib.contextmanager
+def _environment(variables: dict[str, str]) -> Iterator[None]:
+    """Not `mock.patch.dict`, which empties the environment for a moment, while another thread may read it."""
+    before = dict(os.environ)
+    os.environ.update(variables)
+    try:
+        yield
+    finally:
+        for name in os.environ.keys() - before:
+            del os.environ[name]
+        os.environ.update(before)
 
 
 @contextlib.contextmanager

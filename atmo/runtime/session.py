@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from atmo.errors import InputError
+from atmo.runtime.early_executor import EarlyExecutor
 from atmo.runtime.executor import Executor, InProcessExecutor, Value
 from atmo.runtime.interrupts import held_signals
 from atmo.runtime.run_pool import RunPool
@@ -48,10 +49,17 @@ def open_executor(workers: int | None = None, address: str | None = None) -> Ite
 
 
 def on_executor(search: Callable[[Executor], Value], workers: int | None, address: str | None) -> Value:
-    """Run one search. A Ctrl-C that comes while Ray is stopping does not cost its result."""
+    """Run one search. A Ray of our own starts only if the search uses it, and then in the background.
+
+    A Ctrl-C that comes while Ray is stopping does not cost the result.
+    """
+    workers = checked_workers(workers, address)
+    opening: contextlib.AbstractContextManager[Executor] = open_executor(workers, address)
+    if workers and workers > 1 and address is None and not _connected():
+        opening = contextlib.closing(EarlyExecutor(workers, opening))
     found: list[Value] = []
     try:
-        with open_executor(workers, address) as executor:
+        with opening as executor:
             found.append(search(executor))
     except KeyboardInterrupt:
         if not found:

@@ -18,20 +18,21 @@ from atmo.runtime.processes import is_alive
 from tests.commands import EXAMPLE, ROOT
 
 PATIENCE = 400  # seconds; the first run also compiles
+DISPATCHING = EXAMPLE.parent / "dispatching" / "crossing.json"
 FEW_ACTORS = ["--objectives", "st", "--set", "milp=false"]
 
 
 class Run:
     """A long `atmo solve` whose stderr is a terminal."""
 
-    def __init__(self, out, workers):
+    def __init__(self, out, workers, what=(EXAMPLE, *FEW_ACTORS)):
         self.screen, self.started = b"", set()
         self._terminal, device = pty.openpty()
-        options = ["--time", "3000", "--workers", str(workers), "--out", out, *FEW_ACTORS]
+        options = ["--time", "3000", "--workers", str(workers), "--out", out]
         self.process = subprocess.Popen(
-            [sys.executable, "-m", "atmo", "solve", EXAMPLE, *options],
+            [sys.executable, "-m", "atmo", "solve", *what, *options],
             cwd=ROOT,
-            env=os.environ | {"TERM": "xterm", "COLUMNS": "100"},
+            env=os.environ | {"TERM": "xterm", "ATMO_PROGRESS": "1"},
             stdout=subprocess.PIPE,
             stderr=device,
             text=True,
@@ -80,7 +81,8 @@ class Run:
 def test_a_signal_in_the_search_writes_the_front_so_far_and_leaves_no_process(tmp_path, number, workers):
     with contextlib.closing(Run(tmp_path, workers)) as run:
         run.wait_until(lambda: re.search(rb"\d+ s left, \d+ conflicts?, front of [1-9]", run.screen))
-        assert bool(run.started) == (workers > 1)
+        if workers > 1:
+            run.wait_until(lambda: len(run.started) > 4)
         assert "Interrupted: this is the front so far." in run.signal_until_it_ends(number)
         assert run.process.returncode == 128 + number
     record = json.loads((tmp_path / "run.json").read_text())
@@ -89,8 +91,9 @@ def test_a_signal_in_the_search_writes_the_front_so_far_and_leaves_no_process(tm
     assert (tmp_path / "report.html").exists()
 
 
-def test_ctrl_c_while_ray_starts_writes_nothing_and_leaves_no_process(tmp_path):
-    with contextlib.closing(Run(tmp_path / "out", 2)) as run:
+def test_ctrl_c_while_waiting_for_ray_writes_nothing_and_leaves_no_process(tmp_path):
+    waits_for_workers = ["--config", "milp"]
+    with contextlib.closing(Run(tmp_path / "out", 2, [DISPATCHING, *waits_for_workers])) as run:
         run.wait_until(lambda: len(run.started) >= 2)
         assert run.signal_until_it_ends(signal.SIGINT) == ""
         assert b"Nothing is written" in run.screen

@@ -52,6 +52,12 @@ class Tally:
         shared = self.executor.share(self.total)
         return self.executor.map(scaled, [(shared, factor) for factor in factors])
 
+    def snapshot(self):
+        return self.total
+
+    def restore(self, total):
+        self.total = total
+
     def wait_for(self, path):
         while not path.exists():
             time.sleep(0.01)

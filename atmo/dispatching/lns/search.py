@@ -29,7 +29,7 @@ def search(run: DispatchRun) -> None:
     shared, warm_up = run.executor.share(annealer), [AnnealingTask(None, (0,), 0.0, 0, 0.0)]
     with compile_ahead():
         run_tasks(shared, warm_up)
-    run.executor.warm_up(run_tasks, shared, warm_up)
+    run.executor.warm_up(run_tasks, shared, warm_up, wait=False)
     run.bound, clock = annealer.bound, run.start_clock()
     # Iterations alone fix the work, so that the number of workers has no say in the result.
     lanes = run.executor.workers if clock.timed else 1

@@ -24,7 +24,7 @@ class MilpPool(SolverPool[Job, Outcome]):
 
 
 def load_kernels(problem: Problem) -> None:
-    """Call the kernels that the stage uses in the driver, so that none is compiled on its clock."""
+    """Call the kernels that judge schedules in the driver, so that none is compiled on the clock."""
     evaluate(problem, problem.lone_schedule)
     keeps_hard_rules(problem, problem.lone_schedule)
     close_pairs(problem, problem.lone_schedule, 0)

@@ -42,8 +42,8 @@ class MultiColonySearch:
             for name in context.objectives
         }
 
-    def wait_ready(self) -> None:
-        self._executor.warm_up(warm_up, self._shared, self._parameters)
+    def warm_workers(self) -> None:
+        self._executor.warm_up(warm_up, self._shared, self._parameters, wait=False)
 
     def close(self) -> None:
         for colony in self._colonies.values():

@@ -44,19 +44,22 @@ def _start_up(run: SolverRun, actors: ExitStack) -> tuple[MultiColonySearch, Mil
             run.archive.add([run.reference])
             run.notes += notes
         warm_up(InProcessExecutor().share(context), run.parameters)
-        if run.parameters.milp:
-            load_kernels(run.problem)
+        load_kernels(run.problem)
     run.report("starting")
     colonies = actors.enter_context(closing(MultiColonySearch(run, context)))
     if run.parameters.milp:
         pool = actors.enter_context(closing(MilpPool(run.executor, run.problem, run.parameters)))
+    colonies.warm_workers()
+    if pool and not run.executor.starting:
         pool.wait_ready()
-    colonies.wait_ready()
     return colonies, pool
 
 
 def _use_milp(run: SolverRun, pool: MilpPool, clock: Clock) -> None:
     """Refine the front. Then prove a bound for it or, if it still has conflicts, find out why."""
+    if run.executor.starting:  # a short run gets here before the actors, and must not lose the stage
+        with clock.paused():
+            pool.wait_ready()
     bound_share = run.parameters.bound_share * ("ttt" in run.objectives)
     explain_share = min(EXPLAIN_SHARE, MOST_EXPLAIN_SECONDS / clock.left) if clock.left else 0
     refining = clock.portion(1 - (explain_share if _best(run).values.cfl else bound_share))
