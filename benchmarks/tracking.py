@@ -34,7 +34,7 @@ def made_up(instance: str, config: str, seed: int) -> Record:
     trace = tuple((moment / 2, front(20 - moment)) for moment in range(20))
     curves = {name: tuple((iteration, rng.random()) for iteration in range(1, 101)) for name in "xyz"}
     outcome = Outcome(front(0), (), _SECONDS, 100, trace=trace, curves=curves)
-    parameters = Parameters().model_dump(mode="json")
+    parameters = Parameters.model_validate({}).model_dump(mode="json")
     conditions = Conditions(instance, config, seed, instance, "", parameters, _OBJECTIVES, _SECONDS, None, 1)
     return Record(key, conditions, outcome, started=time.time(), versions=versions(), hardware=hardware())
 

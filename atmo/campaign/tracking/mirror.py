@@ -23,7 +23,7 @@ _COMPARISON = "comparison"  # the key of its entry
 # An instance is sent when its last run ends, and meanwhile after a lag. New runs can change the scores of the
 # others, which must then be replaced. Where that has happened, the lag is the long one.
 _SHORT_LAG, _LONG_LAG = 30.0, 300.0  # seconds
-_LAG_FACTOR = 10  # a lag is also at least so many times as long as the last sending took
+_LAG_FACTOR = 10  # the long lag is also at least so many times as long as the last sending took
 _PERCENTAGES = range(0, 101, 4)
 _STEP_BITS = 4  # so that a curve keeps each of its first 16 iterations, and then 8 for each doubling
 
@@ -82,8 +82,8 @@ class Mirror(BackgroundMirror):
                 del self._due[instance]
             began, replaced = time.monotonic(), tracker.replaced
             self._send(tracker, map(_child, Standing(store, self._plan.keys[instance], frozen)))
-            lag = _LONG_LAG if tracker.replaced > replaced else _SHORT_LAG
-            self._lags[instance] = max(lag, _LAG_FACTOR * (time.monotonic() - began))
+            took, stable = time.monotonic() - began, tracker.replaced == replaced
+            self._lags[instance] = max(_SHORT_LAG, took) if stable else max(_LONG_LAG, _LAG_FACTOR * took)
 
     def _parent(self, ended: Counter[str]) -> Entry:
         plan = self._plan
