@@ -1,3 +1,5 @@
+import doctest
+import inspect
 import re
 
 import pytest
@@ -17,9 +19,20 @@ def test_the_docs_list_exactly_the_public_names_and_each_exists():
         _ = atmo.resolve
 
 
-def test_the_example_in_the_docs_runs(tmp_path, monkeypatch, capsys):
+@pytest.fixture
+def beside_examples(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "examples").symlink_to(EXAMPLE.parent)
+
+
+@pytest.mark.parametrize("name", [name for name in atmo.__all__ if inspect.isfunction(getattr(atmo, name))])
+def test_each_function_has_an_example_that_runs(name, beside_examples):
+    example = doctest.DocTestParser().get_doctest(getattr(atmo, name).__doc__, {"atmo": atmo}, name, None, 0)
+    assert f"atmo.{name}(" in "".join(line.source for line in example.examples)
+    assert doctest.DocTestRunner(verbose=False).run(example).failed == 0
+
+
+def test_the_example_in_the_docs_runs(beside_examples, tmp_path, capsys):
     exec(re.search(r"```python\n(.*?)```", PAGE, re.DOTALL)[1], {})
     assert capsys.readouterr().out.endswith("True\n")
     assert (tmp_path / "results" / "report.html").exists()

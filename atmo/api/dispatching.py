@@ -57,6 +57,12 @@ def dispatch(
         If a file or an argument cannot be used. All are checked before Ray starts.
     WorkerError
         If Ray does not start, or a worker fails.
+
+    Examples
+    --------
+    >>> result = atmo.dispatch("examples/dispatching/crossing.json", iterations=2, workers=1)
+    >>> result.status, result.value
+    ('feasible', 1300)
     """
     budget = Budget(time, iterations)
     kind, case = _case_of(problem)
@@ -72,6 +78,11 @@ def save_dispatch(result: DispatchResult, folder: FilePath, *, overwrite: bool =
 
     Raises `InputError` if there is no solution, or the folder cannot be written, or it holds results and
     `overwrite` is false.
+
+    Examples
+    --------
+    >>> result = atmo.dispatch("examples/dispatching/crossing.json", iterations=2, workers=1)
+    >>> atmo.save_dispatch(result, "dispatched")
     """
     write_results(result, folder, render_report, overwrite=overwrite)
 

@@ -34,6 +34,14 @@ def run_campaign(
 
     The campaign is a file, or a dictionary with the same keys.
     Raises `InputError` if a file or the folder cannot be used, and `WorkerError` if Ray does not start.
+
+    Examples
+    --------
+    >>> campaign = "examples/dispatching/campaign.yaml"
+    >>> atmo.run_campaign(campaign, "study", workers=1, mlflow=False).new
+    2
+    >>> atmo.run_campaign(campaign, "study", workers=1, mlflow=False).new
+    0
     """
     run_pool = partial(open_run_pool, workers, address, nodes)
     return conduct(
@@ -54,13 +62,28 @@ def compare(
     freeze_bounds: bool = False,
     mlflow: bool = True,
 ) -> Comparison:
-    """Test the configurations of the campaign in a folder, and write the tables, plots and page there."""
+    """Test the configurations of the campaign in a folder, and write the tables, plots and page there.
+
+    Examples
+    --------
+    >>> _ = atmo.run_campaign("examples/dispatching/campaign.yaml", "study", workers=1, mlflow=False)
+    >>> comparison = atmo.compare("study", baseline="fcfs", mlflow=False)
+    >>> comparison.summary.splitlines()[0]
+    '2 runs: 2 configurations, 1 instance, 1 seed.'
+    """
     measures = [measure] if isinstance(measure, str) else measure
     return publish(folder, baseline, measures, freeze_bounds=freeze_bounds, tracking=mlflow)
 
 
 def status(folder: FilePath) -> Status:
-    """How far the campaign or the study in a folder has got. It may be running in another process."""
+    """How far the campaign or the study in a folder has got. It may be running in another process.
+
+    Examples
+    --------
+    >>> _ = atmo.run_campaign("examples/dispatching/campaign.yaml", "study", workers=1, mlflow=False)
+    >>> atmo.status("study").done
+    2
+    """
     with contextlib.closing(Store(folder)) as store:
         if store.fact("study") is None:
             return campaign_status(store)
@@ -78,7 +101,22 @@ def tune(
     nodes: int | None = None,
     mlflow: bool = True,
 ) -> "Findings":
-    """Run or resume the study of a scenario, a file or a dictionary, as `run_campaign` does a campaign."""
+    """Run or resume the study of a scenario, a file or a dictionary, as `run_campaign` does a campaign.
+
+    Examples
+    --------
+    >>> scenario = {
+    ...     "format": "atmo-tuning/1",
+    ...     "instances": ["examples/tutorial/line.yaml"],
+    ...     "space": "default",
+    ...     "base": "default",
+    ...     "runs": 12,
+    ...     "budget": {"iterations": 1},
+    ...     "set": {"milp": False},
+    ... }
+    >>> "ruin_size" in atmo.tune(scenario, "tuned", workers=1, mlflow=False).winner.values
+    True
+    """
     from atmo.tuning import driver  # Optuna takes a second to load
     from atmo.tuning.scenario import load_scenario
 

@@ -67,6 +67,12 @@ def solve(
         If a file or an argument cannot be used. All are checked before Ray starts.
     WorkerError
         If Ray does not start, or a worker fails.
+
+    Examples
+    --------
+    >>> result = atmo.solve("examples/tutorial/line.yaml", objectives=["ttt"], iterations=5, workers=1)
+    >>> [(solution.values.ttt, solution.values.cfl) for solution in result.front]
+    [(17640.0, 0)]
     """
     budget = Budget(time, iterations)
     kind = Timetabling()
@@ -92,5 +98,10 @@ def save_results(result: Result, folder: FilePath, *, overwrite: bool = False) -
 
     The instance and the starting timetable go beside them, as `solved-instance.json` and `solved-start.csv`.
     Raises `InputError` if the folder cannot be written, or holds results and `overwrite` is false.
+
+    Examples
+    --------
+    >>> result = atmo.solve("examples/tutorial/line.yaml", objectives=["ttt"], iterations=5, workers=1)
+    >>> atmo.save_results(result, "results")
     """
     write_results(result, folder, render_report, overwrite=overwrite)

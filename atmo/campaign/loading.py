@@ -54,7 +54,14 @@ class CampaignTables:
 
 
 def load_campaign_tables(folder: FilePath) -> CampaignTables:
-    """Load the results of a campaign or a study, which may still be running. Nothing is written."""
+    """Load the results of a campaign or a study, which may still be running. Nothing is written.
+
+    Examples
+    --------
+    >>> _ = atmo.run_campaign("examples/dispatching/campaign.yaml", "study", workers=1, mlflow=False)
+    >>> sorted(atmo.load_campaign_tables("study").runs["config"])
+    ['default', 'fcfs']
+    """
     with contextlib.closing(Store(folder)) as store:
         plan = _all_runs(store) if store.fact("study") else Plan.of(store)
         return CampaignTables(store.folder.absolute(), **data_frames(store, plan))

@@ -75,6 +75,12 @@ def import_instance(
     ------
     InputError
         If a file or an argument cannot be used.
+
+    Examples
+    --------
+    >>> imported = atmo.import_instance("gtfs", "examples/valley-gtfs", span=(6 * 3600, 10 * 3600))
+    >>> atmo.check_timetable(imported.instance, imported.timetable).passes
+    True
     """
     if kind not in KINDS:
         raise InputError(f"there is no kind of source {shown(kind)}{suggestion(kind, KINDS)}")
@@ -104,7 +110,14 @@ def import_instance(
 
 
 def save_imported(imported: Imported, path: FilePath, *, overwrite: bool = False) -> list[Path]:
-    """Write the instance, `NAME-published.csv` and `NAME-assumptions.csv`. Returns the paths."""
+    """Write the instance, `NAME-published.csv` and `NAME-assumptions.csv`. Returns the paths.
+
+    Examples
+    --------
+    >>> imported = atmo.import_instance("gtfs", "examples/valley-gtfs", span=(6 * 3600, 10 * 3600))
+    >>> [path.name for path in atmo.save_imported(imported, "valley.yaml")]
+    ['valley.yaml', 'valley-published.csv', 'valley-assumptions.csv']
+    """
     paths = files_for(path, imported.timetable is not None, overwrite=overwrite)
     save_instance(imported.data, path, overwrite=overwrite)
     if imported.timetable is not None:

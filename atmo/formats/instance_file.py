@@ -25,17 +25,38 @@ def load_instance(path: FilePath) -> Instance:
 
     Raises `InputError` with the line, place and cause of each error. What is valid but doubtful
     gives an `InputWarning`.
+
+    Examples
+    --------
+    >>> instance = atmo.load_instance("examples/tutorial/line.yaml")
+    >>> [location.id for location in instance.locations]
+    ['Arna', 'Dale', 'Voss']
     """
     return read_instance(load_document(path))
 
 
 def parse_instance(data: Mapping[str, Any], source: str = "instance") -> Instance:
-    """Validate data shaped like an instance file, as `load_instance` does. Messages begin with `source`."""
+    """Validate data shaped like an instance file, as `load_instance` does. Messages begin with `source`.
+
+    Examples
+    --------
+    >>> data = atmo.generate("bb").data
+    >>> atmo.parse_instance(data | {"name": "My line"}).name
+    'My line'
+    """
     return read_instance(Document(source, dict(data) if isinstance(data, Mapping) else data), typed=False)
 
 
 def save_instance(data: Mapping[str, Any], path: FilePath, *, overwrite: bool = False) -> None:
-    """Write instance data with a line for each call: as JSON if the name ends in `.json`, else as YAML."""
+    """Write instance data with a line for each call: as JSON if the name ends in `.json`, else as YAML.
+
+    Examples
+    --------
+    >>> made = atmo.generate("bb")
+    >>> atmo.save_instance(made.data, "bb.json")
+    >>> atmo.load_instance("bb.json") == made.instance
+    True
+    """
     if Path(path).suffix.lower() == ".json":
         text = _json_text(dict(data)) + "\n"
     else:

@@ -91,6 +91,13 @@ def load_results(folder: FilePath, instance: Instance | None = None) -> Result:
 
     `instance` stands in for the folder's own, and is needed if the folder has none.
     Raises `InputError` if a file is missing or cannot be read.
+
+    Examples
+    --------
+    >>> result = atmo.solve("examples/tutorial/line.yaml", objectives=["ttt"], iterations=5, workers=1)
+    >>> atmo.save_results(result, "results")
+    >>> atmo.load_results("results").front[0].values.ttt
+    17640.0
     """
     path = Path(folder)
     run = _load_run(path)

@@ -28,6 +28,13 @@ def load_timetable(path: FilePath, instance: Instance) -> Timetable:
 
     Raises `InputError` with the row and column of each cell that cannot be read. A timetable that can
     be read but breaks the rules is returned as it is, for `check_timetable` to judge.
+
+    Examples
+    --------
+    >>> instance = atmo.load_instance("examples/bergen-myrdal.yaml")
+    >>> timetable = atmo.load_timetable("examples/bergen-myrdal.csv", instance)
+    >>> timetable.rows[0].location
+    'Bergen'
     """
     reader = _Reader(instance)
     refuse_any(reader.read(_workbook_calls(path, instance) if is_zip(path) else _csv_calls(path)))
@@ -47,7 +54,16 @@ def timetable_text(timetable: Timetable) -> str:
 
 
 def save_timetable(timetable: Timetable, path: FilePath, *, overwrite: bool = False) -> None:
-    """Write a timetable as CSV in UTF-8."""
+    """Write a timetable as CSV in UTF-8.
+
+    Examples
+    --------
+    >>> instance = atmo.load_instance("examples/bergen-myrdal.yaml")
+    >>> timetable = atmo.load_timetable("examples/bergen-myrdal.csv", instance)
+    >>> atmo.save_timetable(timetable, "copy.csv")
+    >>> atmo.load_timetable("copy.csv", instance) == timetable
+    True
+    """
     write_text(path, timetable_text(timetable), overwrite=overwrite)
 
 

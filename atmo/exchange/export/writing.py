@@ -88,6 +88,12 @@ def export_timetable(
     -----
     InputWarning
         If the timetable breaks a rule or has a conflict. It is written all the same.
+
+    Examples
+    --------
+    >>> instance = atmo.load_instance("examples/bergen-myrdal.yaml")
+    >>> timetable = atmo.load_timetable("examples/bergen-myrdal.csv", instance)
+    >>> _ = atmo.export_timetable(instance, timetable, "morning.svg", between=["Bergen", "Voss"])
     """
     format = format_of(path)
     if book and poster is not None:

@@ -31,7 +31,15 @@ Cells = dict[str, Cell]
 
 
 def save_tables(instance: Instance, path: FilePath, *, overwrite: bool = False) -> None:
-    """Write an .xlsx workbook, or for a name without an ending a folder of CSV files."""
+    """Write an .xlsx workbook, or for a name without an ending a folder of CSV files.
+
+    Examples
+    --------
+    >>> instance = atmo.load_instance("examples/tutorial/line.yaml")
+    >>> atmo.save_tables(instance, "line.xlsx")
+    >>> atmo.import_instance("tables", "line.xlsx").instance == instance
+    True
+    """
     target, sheets = Path(path), _sheets(instance)
     if target.suffix.lower() == ".xlsx":
         write_bytes(target, workbook_bytes(sheets), overwrite=overwrite)

@@ -60,7 +60,16 @@ class Verdict:
 
 
 def check_timetable(instance: Instance, timetable: Timetable) -> Verdict:
-    """The broken rules, the conflicts and the objective values of a timetable."""
+    """The broken rules, the conflicts and the objective values of a timetable.
+
+    Examples
+    --------
+    >>> instance = atmo.load_instance("examples/bergen-myrdal.yaml")
+    >>> timetable = atmo.load_timetable("examples/bergen-myrdal.csv", instance)
+    >>> verdict = atmo.check_timetable(instance, timetable)
+    >>> verdict.passes, verdict.values.cfl
+    (True, 0)
+    """
     return Checker(instance).check(timetable)
 
 

@@ -49,6 +49,12 @@ def generate(
         The number of groups to leave out, chosen at random.
     size
         The number of such lines, joined into one network.
+
+    Examples
+    --------
+    >>> made = atmo.generate("bb", window=60)
+    >>> atmo.check_timetable(made.instance, made.timetable).passes
+    True
     """
     line = _known_line(line)
     _require("size", size, 1, 1 if line in HALF_DAYS else LARGEST_SIZE)
@@ -59,7 +65,13 @@ def generate(
 
 
 def generate_suite(*, seed: int = 1, size: int = 1) -> Iterator[Generated]:
-    """The instances that `suite_names` lists, one at a time and in that order."""
+    """The instances that `suite_names` lists, one at a time and in that order.
+
+    Examples
+    --------
+    >>> next(atmo.generate_suite()).instance.name
+    'bb-s1-w15-r0'
+    """
     _require("size", size, 1, LARGEST_SIZE)
     for line, windows in SUITE_WINDOWS.items():
         railway = build_railway(line, seed, size)

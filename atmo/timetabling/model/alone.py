@@ -12,6 +12,12 @@ def timetable_alone(instance: Instance) -> Timetable:
     """Every train, the optional ones too, on an early and quick path, as if it had the network to itself.
 
     The timetable breaks no hard rule, but its trains are likely to conflict.
+
+    Examples
+    --------
+    >>> instance = atmo.load_instance("examples/tutorial/line.yaml")
+    >>> atmo.check_timetable(instance, atmo.timetable_alone(instance)).faults
+    ()
     """
     return Timetable(tuple(row for route in resolve_routes(instance) for row in _rows(route)))
 
