@@ -8,8 +8,10 @@ Only `install` needs the network. DIR keeps each finished step, so the same comm
 import argparse
 import compileall
 import json
+import math
 import os
 import shutil
+import signal
 import subprocess
 import sys
 import time
@@ -25,9 +27,9 @@ LINE, PROBLEM = "examples/bergen-myrdal.yaml", "examples/dispatching/crossing.js
 QUICK_COMMANDS = {
     "--help": [],
     "check": [LINE, "examples/bergen-myrdal.csv"],
-    "report": ["warm"],
-    "import": ["examples/valley-gtfs", "--out", "imported"],
-    "export": [LINE, "examples/bergen-myrdal.csv", "--to", "xlsx", "--out", "exported.xlsx"],
+    "report": ["warm", "--out", "made/report.html"],
+    "import": ["gtfs", "examples/valley-gtfs", "--date", "2027-03-01", "--out", "made/line.yaml"],
+    "export": [LINE, "examples/bergen-myrdal.csv", "--out", "made/line.xlsx"],
 }
 
 Figures = dict[str, float]
@@ -80,7 +82,8 @@ class Checkout:
         """After `warm`, whose results it reports on. Each is the better of two calls."""
 
         def call(*arguments: str) -> float:
-            subprocess.run(["rm", "-rf", "imported", "exported.xlsx"], cwd=self.folder, check=True)
+            shutil.rmtree(self.folder / "made", ignore_errors=True)
+            (self.folder / "made").mkdir()
             return _timed(self._start(["-m", "atmo", *arguments], "commands"))
 
         return {
@@ -103,7 +106,7 @@ class Checkout:
             while not (begun := log.read_text().split()):
                 assert doomed.poll() is None
                 time.sleep(0.05)
-            os.killpg(os.getpgid(int(begun[1])), 9)  # the processes that compile for it
+            os.killpg(os.getpgid(int(begun[1])), signal.SIGKILL)  # the processes that compile for it
             doomed.kill()
         log.write_text("")
         for process in [start(number) for number in range(8)]:
@@ -129,7 +132,7 @@ class Checkout:
             last = reports[-1]
             late = next(one for one in reports if one["seconds"] >= 2 / 3 * last["seconds"])
             figures |= {
-                "first": next((one["at"] - started for one in reports if one["conflicts"] == 0), float("nan")),
+                "first": next((one["at"] for one in reports if one["conflicts"] == 0), math.inf) - started,
                 "rate": last["ants"] / last["seconds"],
                 "late rate": (last["ants"] - late["ants"]) / (last["seconds"] - late["seconds"]),
             }
@@ -218,10 +221,8 @@ def main() -> None:
     def number(value: float | None) -> str:
         return "" if value is None else f"{value:,.0f}" if value >= 100 else f"{value:.1f}"
 
-    rows = [
-        [name, number(before.get(name)), number(value), f"{value / before[name]:.0%}" if name in before else ""]
-        for name, value in after.items()
-    ]
+    shares = {name: f"{after[name] / before[name]:.0%}" for name in after.keys() & before}
+    rows = [[name, number(before.get(name)), number(after[name]), shares.get(name, "")] for name in after]
     print_table(["", options.revision, "Now", "Share"], rows)
 
 

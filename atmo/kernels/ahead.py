@@ -22,7 +22,7 @@ from atmo.runtime.session import usable_cores
 from atmo.runtime.timeout import outside_timeout
 
 _DRY_RUN_SECONDS = 5.0  # of CPU: a loop may wait for a result that never comes
-_COMPILING_SECONDS = 900
+_STUCK_SECONDS, _COMPILING_SECONDS = 120, 900  # by the clock, for the dry run and for the rest
 _POLL_SECONDS = 0.1
 
 
@@ -31,7 +31,11 @@ def compile_ahead(on_compile: Callable[[], None] = lambda: None) -> Iterator[Non
     """Run a block that calls kernels, and call `on_compile` first if any must be compiled.
 
     A copy of the process may run the block too. So it must write no file, and use no other process.
+    As a decorator of the function that `Executor.warm_up` gets, it makes each node compile on all its cores.
     """
+    if interceptor.get():  # an outer block sees to it
+        yield
+        return
     lookahead, original = _Lookahead(on_compile), os.getpid()
     token = interceptor.set(lookahead.call)
     try:
@@ -83,7 +87,7 @@ class _DryRun:
         self.missing: dict[Path, tuple[EntryKernel, tuple[Any, ...]]] = {}
         self._pipe = pipe
         os.setpgid(0, 0)
-        _die_after(_COMPILING_SECONDS)
+        _die_after(_STUCK_SECONDS)
         warnings.simplefilter("ignore")
         for stream in (1, 2):
             os.dup2(os.open(os.devnull, os.O_WRONLY), stream)

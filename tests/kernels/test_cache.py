@@ -39,7 +39,7 @@ def one_kernel():
 
 def two_kernels_ahead():
     with compile_ahead():
-        half, _ = halve(sum_of_squares(4))
+        half, _ = halve(compile_ahead()(sum_of_squares)(4))
     assert half == 7
 
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from atmo.kernels.ahead import compile_ahead
 from atmo.kernels.min_cost_flow import Network
 from atmo.kernels.records import Array, Records, blank_records
 from atmo.milp.limits import Limits
@@ -78,6 +79,7 @@ class Offspring(NamedTuple):
     seconds: float
 
 
+@compile_ahead()
 def warm_up(context: Handle[EnergyContext]) -> None:
     """Load or compile all that the tasks call. Nothing of the instance is solved or modelled yet."""
     own = context.get()
