@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from atmo.formats.result_folder import load_results
     from atmo.formats.timetable_csv import load_timetable, save_timetable
     from atmo.runtime.executor import WorkerError
+    from atmo.timetabling.analysis.vehicles import vehicles_of
     from atmo.timetabling.checker.verdict import Verdict, check_timetable
     from atmo.timetabling.generator import Generated, generate, generate_suite
     from atmo.timetabling.model.alone import timetable_alone
@@ -85,6 +86,7 @@ __all__ = [
     "status",
     "timetable_alone",
     "tune",
+    "vehicles_of",
 ]
 
 _HOMES = {
@@ -106,6 +108,7 @@ _HOMES = {
     "formats.result_folder": ("load_results",),
     "formats.timetable_csv": ("load_timetable", "save_timetable"),
     "runtime.executor": ("WorkerError",),
+    "timetabling.analysis.vehicles": ("vehicles_of",),
     "timetabling.checker.verdict": ("Verdict", "check_timetable"),
     "timetabling.generator": ("Generated", "generate", "generate_suite"),
     "timetabling.model.alone": ("timetable_alone",),

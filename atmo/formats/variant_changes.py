@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from typing import Annotated, Any, NamedTuple
 
-from pydantic import ConfigDict, Field, ValidationError, create_model
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, create_model
 
 from atmo.errors import InputError, shown, suggestion
 from atmo.formats.field_errors import explain
@@ -60,11 +60,8 @@ def _further_keys(verb: str, change: Fields) -> Fields:
     }
     config = ConfigDict(extra="forbid", coerce_numbers_to_str=True, allow_inf_nan=False)
     try:
-        return (
-            create_model(verb, __config__=config, **fields)
-            .model_validate(given)
-            .model_dump(exclude_unset=True)
-        )
+        model: type[BaseModel] = create_model(verb, __config__=config, **fields)
+        return model.model_validate(given).model_dump(exclude_unset=True)
     except ValidationError as error:
         causes = (f"{details['loc'][0]}: {explain(details, rule.keys)}" for details in error.errors())
         raise InputError(f"{verb}: {'; '.join(causes)}") from None

@@ -41,7 +41,8 @@ def book_pages(selection: Selection, title: str) -> list[Page]:
     names = {place.id: location_name(place) for place in selection.instance.locations}
     journeys, pages = selection.journeys, []
     shown: set[tuple[Row, Row]] = set()
-    for corridor in selection.corridors:
+    ways = [set(corridor.locations) for corridor in selection.corridors]
+    for corridor in (one for one in selection.corridors if not any(set(one.locations) < way for way in ways)):
         passages = passages_on(corridor, journeys)
         for down, places in ((True, corridor.locations), (False, corridor.locations[::-1])):
             own = in_running_order(places, _rejoined([one for one in passages if one.down == down], places))

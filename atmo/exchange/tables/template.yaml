@@ -15,6 +15,8 @@ sections:
   - {id: Mill-Lake, from: Mill, to: Lake, headway: 180, crossing: 30, runs: [{stock: emu, time: 360}, {stock: freight, time: 480}]}
   - {id: Lake-Summit, from: Lake, to: Summit, headway: 180, crossing: 30, runs: [{stock: emu, time: 540}, {stock: freight, time: 720}]}
 groups:
+  # A service can also be one line, such as
+  #   - {id: R2, from: Harbour, to: Lake, stock: emu, departure: "06:35", every: 60, until: "09:35"}
   - id: up
     category: local
     stock: emu

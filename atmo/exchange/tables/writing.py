@@ -1,7 +1,7 @@
 """Writing an instance as tables."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -104,5 +104,5 @@ def _track_rows(tracks: list[dict[str, Any]]) -> Iterator[dict[str, Any]]:
 def _sheet(layout: Layout, rows: list[Cells]) -> Sheet:
     used = {*layout.required, *layout.usual, *(column for row in rows for column in row)}
     headings = [heading for heading in layout.headings if heading in used]
-    cells = [headings, *([row.get(name) for name in headings] for row in rows)]
+    cells: list[Sequence[Cell]] = [headings, *([row.get(name) for name in headings] for row in rows)]
     return Sheet(layout.name, cells, header_columns=1, guidance=[guidance(layout, name) for name in headings])

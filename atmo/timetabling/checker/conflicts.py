@@ -135,7 +135,10 @@ class ConflictSearch:
                 - first["added_headway"]
             )
             at_exit = second["leave"] - first["leave"] - section.headway_at_exit
-            return np.where(first["direction"] == second["direction"], np.minimum(at_entry, at_exit), head_on)
+            spare: Seconds = np.where(
+                first["direction"] == second["direction"], np.minimum(at_entry, at_exit), head_on
+            )
+            return spare
 
         headways = [section.headway, *(rule.headway for rule in section.headway_rules)]
         margin = max(*headways, section.headway_at_exit, section.longest_crossing)

@@ -122,7 +122,7 @@ def _calls(data: Fields, way: list[str], service: Service) -> Iterator[Fields]:
 def _add_return(data: Fields, out: Fields, service: Service, way: list[str]) -> None:
     name = free_id(f"{out['id']} back", {group["id"] for group in data["groups"]})
     out.setdefault("line", out["id"])
-    back = out | {
+    back: Fields = out | {
         "id": name,
         "calls": [*_calls(data, way[::-1], service)],
         "names": [],

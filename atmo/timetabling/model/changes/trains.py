@@ -66,7 +66,8 @@ def take_out(
         return [group] if trains else []
     every = range(1, group["count"] + 1)
     stretches = [[*some] for _, some in groupby(every, lambda train: train if train in trains else 0)]
-    taken, parts, new_place = {one["id"] for one in data["groups"]}, [], {}
+    taken, parts = {one["id"] for one in data["groups"]}, []
+    new_place: dict[Train, Train] = {}
     for stretch in stretches:
         parts.append(part := _part(group, stretch, taken))
         taken.add(part["id"])
@@ -99,7 +100,11 @@ def _part(group: Fields, trains: list[int], taken: Collection[str]) -> Fields:
     numbers = [first + train - 1 for train in trains]
     label = f"{numbers[0]}" if len(numbers) == 1 else f"{numbers[0]}–{numbers[-1]}"
     names = group["names"][trains[0] - 1 : trains[-1]] or [f"{base} {number}" for number in numbers]
-    part = deepcopy(group) | {"id": free_id(f"{base} {label}", taken), "count": len(trains), "names": names}
+    part: Fields = deepcopy(group) | {
+        "id": free_id(f"{base} {label}", taken),
+        "count": len(trains),
+        "names": names,
+    }
     part |= {"line": group.get("line", base), ORIGIN: (base, numbers[0])}
     shift = (trains[0] - 1) * group["period"]
     for call in part["calls"]:
