@@ -102,7 +102,7 @@ def _entries(document: Document, key: str) -> dict[int, Fields]:
 
 
 def _is_service(group: Fields) -> bool:
-    return "calls" not in group and bool(group.keys() & {"from", "to"})
+    return "calls" not in group and bool(group.keys() & {"from", "to", "departure", "every"})
 
 
 def _read(

@@ -18,7 +18,7 @@ Rows = Iterator[tuple[int, list[str]]]  # each row's number, as a spreadsheet co
 _SEPARATORS = ",;\t|"
 _LAST_HEADER_ROW = 100
 _HEAD = 100_000  # characters in which the header is looked for
-_BRACKETS = re.compile(r"([^(\[]+)[(\[]([^()]+)[)\]]")
+_BRACKETS = re.compile(r"([^(\[\uff08]+)[(\[\uff08]([^()]+)[)\]\uff09]")
 _HASH_ID = re.compile(r"#[^\s#]")
 _REMARKS = ("", "note", "notes", "comment", "comments", "remark", "remarks")
 

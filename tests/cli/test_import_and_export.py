@@ -53,10 +53,19 @@ def test_the_guide_to_adding_a_loop_gives_its_answer():
     assert Path("loop.pdf").is_file()
 
 
-def test_the_page_on_importing():
-    text = follow("import.md")
+def test_the_page_on_workbooks():
+    text = follow("workbook.md")
     run("import tables again.xlsx --out again.yaml")
     assert load_instance("again.yaml") == load_instance("line.yaml")
+    Path("quick").mkdir()
+    for name, table in re.findall(r"Sheet `(\w+)`.*\n\n((?:\|.*\n)+)", text):
+        Path("quick", f"{name}.csv").write_text(re.sub(r"\|-.*\n", "", table))
+    run("import tables quick --out quick.yaml")
+    assert sum(group.count for group in load_instance("quick.yaml").groups) == 16 + 17
+
+
+def test_the_page_on_importing():
+    text = follow("import.md")
     Path("tracks.csv").write_text(re.search(r"```csv\n(.*?)```", text, re.DOTALL)[1])
     assert "3 of 5 lines are single track" in run(f"import gtfs {FEED} --tracks tracks.csv --out valley.yaml")
 
@@ -96,7 +105,7 @@ def test_a_refusal_writes_nothing_and_never_replaces_the_table_of_tracks():
         ("import gtfs feed.zip --out a.yaml", "feed.zip: there is no such file"),
         ("import railml examples --out a.yaml", "cannot read the file"),
         ("import netzgrafik examples/bergen-myrdal.yaml --out a.yaml", "no Netzgrafik export"),
-        ("import tables examples --out a.yaml", "there is no file stations.csv"),
+        ("import tables examples --out a.yaml", "there is no table 'stations'"),
         ("import tables line.xlsx --window 5 --out a.yaml", "--window is for published timetables"),
         (f"import gtfs {FEED} --out a.csv", "name a .yaml or .json file"),
         (f"import gtfs {FEED} --date 1/2/2027 --out a.yaml", "--date must be a date such as"),

@@ -118,6 +118,12 @@ def test_units_in_headings_and_cells(tmp_path, heading, cell, outcome):
             read_tables(tmp_path)
 
 
+def test_a_track_in_a_list_stays_itself_though_saved_as_a_float(tmp_path):
+    save_template(tmp_path / "line")
+    (tmp_path / "line" / "closures.csv").write_text("station,tracks,start,end\nLake,2.0,1:00,2:00\n")
+    assert read_tables(tmp_path / "line")[1].closures[0].tracks == ("2",)
+
+
 def test_the_template_states_its_units_and_offers_lists(tmp_path):
     save_template(tmp_path / "line.xlsx")
     book = openpyxl.load_workbook(tmp_path / "line.xlsx")

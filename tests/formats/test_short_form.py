@@ -1,11 +1,14 @@
 """Services and sections in the short form."""
 
+import re
+
 import pytest
 
 from atmo.errors import InputError, InputWarning
 from atmo.formats.instance_file import load_instance
 from atmo.timetabling.model.clock_times import format_time
 from atmo.timetabling.model.links import linked_pairs
+from tests.commands import ROOT
 
 LINE = """\
 format: atmo-instance/1
@@ -75,6 +78,14 @@ def test_trains_are_switched_off_by_number_or_by_time(tmp_path):
     assert departures(load(tmp_path, f"id: S, count: 2, period: 30 min, skip: 06:05, calls: {calls}")) == {
         "S 2": "06:30"
     }
+
+
+def test_the_example_in_the_manual(tmp_path):
+    text = (ROOT / "docs" / "format.md").read_text(encoding="utf-8").partition("### The short form")[2]
+    (tmp_path / "line.yaml").write_text(re.search(r"```yaml\n(.*?)```", text, re.DOTALL)[1])
+    instance = load_instance(tmp_path / "line.yaml")
+    assert [group.count for group in instance.groups] == [16, 16]
+    assert len([*linked_pairs(instance)]) == 16 + 15
 
 
 def test_a_period_below_the_headway_is_named_when_the_file_is_read(tmp_path):

@@ -16,9 +16,10 @@ from atmo.exchange.export.public import line_of, public_stops, train_number
 from atmo.exchange.export.selection import Selection
 from atmo.report.corridors import location_name
 from atmo.report.journeys import Journey
-from atmo.timetabling.analysis.vehicles import Train, Vehicles
+from atmo.timetabling.analysis.vehicles import Vehicles
 from atmo.timetabling.model.clock_times import format_time
 from atmo.timetabling.model.instance import Instance, Location
+from atmo.timetabling.model.links import Train
 
 _AGENCY, _SERVICE = "1", "daily"
 _RAIL, _PLATFORM, _STATION, _NOT_AVAILABLE = 2, 0, 1, 1

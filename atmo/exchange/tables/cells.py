@@ -114,11 +114,15 @@ def measured_in(unit: str) -> Value:
 def _read_list(row: Record, column: str) -> Any:
     if row[column].startswith('["'):
         return row.read(column, json.loads)
+    if re.fullmatch(r"[0-9]+(\.0+|(\.0+)?[eE]\+0+)", row[column]):  # with a comma, it could be two
+        return [_read_track(row, column)]
     return [name.strip() for name in re.split("[;,]", row[column]) if name.strip()]
 
 
 def _write_list(names: tuple[str, ...]) -> str:
-    awkward = any(_AWKWARD.search(name) or re.search(r"[;,\[]", name) for name in names)
+    awkward = any(
+        _AWKWARD.search(name) or _RESPELLED.fullmatch(name) or re.search(r"[;,\[]", name) for name in names
+    )
     return json.dumps(names) if awkward else "; ".join(names)
 
 

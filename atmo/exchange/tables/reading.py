@@ -71,7 +71,13 @@ class _Reader:
                 if (first := positions.setdefault(item["id"], index)) != index:
                     cause = f"{shown(item['id'])} is in row {rows[first].row} too; give each its own id"
                     raise rows[index].error(main.headings[0], cause)
-            self._ids[main.key] = Ids(positions)
+            # The short form adds a way back for double track and for a return.
+            backs = (
+                f"{one['id']} back"
+                for one in items
+                if main is not STATIONS and one.keys() & {"tracks", "return"}
+            )
+            self._ids[main.key] = Ids([*positions, *backs])
             for layout in main.parts:
                 needed = layout is CALLS and not any("from" in item or "to" in item for item in items)
                 for index, own in self._by_owner(layout, main, positions, needed).items():

@@ -6,10 +6,9 @@ from itertools import accumulate
 
 from atmo.errors import counted
 from atmo.timetabling.model.instance import Instance
-from atmo.timetabling.model.links import linked_pairs
+from atmo.timetabling.model.links import Train, linked_pairs
 from atmo.timetabling.model.timetable import Timetable
 
-Train = tuple[str, int]  # the group, and the number in it from 1
 Turn = tuple[Train, Train]
 
 

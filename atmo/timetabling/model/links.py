@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 from atmo.timetabling.model.instance import Group, Instance, Link
 
+Train = tuple[str, int]  # the group, and the number in it from 1
+
 
 class TrainCall(NamedTuple):
     """One train at one call. `train` counts from 1 and `position` from 0."""

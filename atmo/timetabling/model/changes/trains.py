@@ -7,9 +7,7 @@ from itertools import groupby, pairwise
 from atmo.errors import InputError
 from atmo.timetabling.model.changes.draft import ORIGIN, Fields, chosen, free_id, without
 from atmo.timetabling.model.instance import Group, Link
-from atmo.timetabling.model.links import linked_trains
-
-Train = tuple[str, int]  # the group's id, and the number in it from 1
+from atmo.timetabling.model.links import Train, linked_trains
 
 
 def widen_windows(group: Fields, earlier: int = 0, later: int = 0, longer: int = 0) -> None:

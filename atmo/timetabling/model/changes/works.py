@@ -9,8 +9,9 @@ from itertools import pairwise
 from atmo.errors import InputError
 from atmo.timetabling.model.changes.draft import Fields, as_instance, chosen, neighbours, way_between
 from atmo.timetabling.model.changes.tracks import DIRECTED, for_direction
-from atmo.timetabling.model.changes.trains import Train, take_out, trains_of, widen_link
+from atmo.timetabling.model.changes.trains import take_out, trains_of, widen_link
 from atmo.timetabling.model.clock_times import format_time
+from atmo.timetabling.model.links import Train
 from atmo.timetabling.model.routes import Route, resolve_routes
 from atmo.timetabling.model.windows import NoPathError, Span, UnevenPeriodError, freedom_alone
 
