@@ -44,15 +44,6 @@ def pytest_collection_modifyitems(items):
 
 
 @pytest.fixture(scope="session")
-def shared():
-    """The folder beside the checkout that holds the benchmark instances."""
-    folder = Path(__file__).resolve().parents[2] / "shared"
-    if not (folder / "instances").is_dir():
-        pytest.skip("needs the benchmark instances in ../shared")
-    return folder
-
-
-@pytest.fixture(scope="session")
 def public_data():
     """A function that gives the path of a file or folder of the public data, or skips the test."""
 

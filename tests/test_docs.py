@@ -39,6 +39,26 @@ def test_links_lead_to_files(page):
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
+def anchors_of(page):
+    titles = re.findall(r"^#+ (.+)$", page.read_text(encoding="utf-8"), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", title).lower().replace(" ", "-") for title in titles}
+
+
+def test_links_lead_to_headings():
+    assert not [
+        (page.name, target, anchor)
+        for page in (ROOT / "README.md", *ROOT.glob("docs/*.md"))
+        for target, anchor in re.findall(r"\]\(([\w/-]+\.md|)#([^)]+)\)", page.read_text(encoding="utf-8"))
+        if anchor not in anchors_of(page.parent / target if target else page)
+    ]
+
+
+def test_the_tutorials_show_their_files_as_they_are():
+    pages = "".join(page.read_text(encoding="utf-8") for page in ROOT.glob("docs/tutorial-*.md"))
+    for path in ROOT.glob("examples/tutorial/*.yaml"):
+        assert path.read_text(encoding="utf-8").partition("\n")[2] in pages, path.name
+
+
 def commands(group, words=()):
     for name, command in group.commands.items():
         yield from (
