@@ -1,6 +1,6 @@
 """Reading an instance that is given in the short form, with errors that name the lines as they were typed."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
@@ -128,14 +128,21 @@ def _outline(
             section = {"id": free_id(f"{section.get('from')}-{section.get('to')}", taken)} | section
             taken.add(section["id"])
         outline["sections"][index] = without(section, *keys_of(ShortSection))
+    stock = _only_stock(sections.values()) or USUAL_STOCK
     for index, group in groups.items():
         service = services[index]
-        usual: Fields = {"stock": USUAL_STOCK}
+        usual: Fields = {"stock": stock}
         if isinstance(service, Service):
-            usual["stock"] += f" {service.speed:g}" if service.speed else ""
+            usual["stock"] = f"{USUAL_STOCK} {service.speed:g}" if service.speed else stock
             usual |= {"calls": [{"location": service.from_}, {"location": service.to}]} | _resolution(service)
         outline["groups"][index] = usual | without(group, *keys_of(type(service)))
     return outline
+
+
+def _only_stock(sections: Iterable[Fields]) -> str | None:
+    runs = (run for section in sections if isinstance(section.get("runs"), list) for run in section["runs"])
+    stocks = {str(run["stock"]) for run in runs if isinstance(run, dict) and "stock" in run}
+    return stocks.pop() if len(stocks) == 1 else None
 
 
 def _resolution(service: Service) -> dict[str, Any]:

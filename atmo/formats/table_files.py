@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from datetime import timedelta
 from typing import Any, NamedTuple
 
+from atmo.runtime.activity import tracked
 from atmo.timetabling.model.clock_times import format_time
 
 Cell = str | int | float | timedelta | None  # a timedelta shows as [hh]:mm:ss, so 25:10 keeps its day
@@ -47,7 +48,7 @@ def workbook_bytes(sheets: Iterable[Sheet]) -> bytes:
 
     book = Workbook()
     book.remove(book.active)
-    for sheet in sheets:
+    for sheet in tracked(list(sheets), "Writing the workbook", "sheets"):
         _fill(book.create_sheet(_free_title(sheet.name, book.sheetnames)), sheet)
     content = io.BytesIO()
     book.save(content)

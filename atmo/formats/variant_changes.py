@@ -1,6 +1,7 @@
 """The changes that a variants file can name, and the keys that go with each."""
 
 from collections.abc import Callable, Iterable
+from itertools import zip_longest
 from typing import Annotated, Any, NamedTuple
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, create_model
@@ -48,7 +49,7 @@ def apply_change(data: Fields, change: object) -> None:
     given, rule = change[verbs[0]], _CHANGES[verbs[0]]
     names = given if isinstance(given, list) else [given]
     wanted = given if isinstance(given, dict) else [*map(str, names)]  # JSON may hold an id as a number
-    rule.apply(data, wanted, **_further_keys(verbs[0], change))
+    rule.apply(data, names if verbs == ["add_groups"] else wanted, **_further_keys(verbs[0], change))
 
 
 def _further_keys(verb: str, change: Fields) -> Fields:
@@ -86,18 +87,29 @@ def _between(edit: Callable[..., None]) -> Callable[..., None]:
 
 def _set(part: str) -> _Change:
     def apply(data: Fields, wanted: Any, set: Fields) -> None:
-        if "id" in set or ORIGIN in set:
-            raise InputError(f"`set` names fields of the {part}, but not id")
+        if set.keys() & {"id", ORIGIN, "skip"}:
+            raise InputError(f"`set` names fields of the {part}, but not id or skip")
         for item in chosen(data, part, wanted):
             item |= set
-        # Later changes count on valid fields, in their usual form.
-        fresh = editable(parse_instance(plain(data), "after it"))
-        for key in ("groups", "links"):
-            for old, new in zip(data[key], fresh[key], strict=True):
-                new[ORIGIN] = old[ORIGIN]
-        data |= fresh
+        _revalidate(data, plain(data))
 
     return _Change(apply, {"set": Fields}, ("set",))
+
+
+def _add_groups(data: Fields, groups: list[Any]) -> None:
+    whole = plain(data)
+    _revalidate(data, whole | {"groups": whole["groups"] + groups})
+
+
+def _revalidate(data: Fields, changed: Fields) -> None:
+    """Later changes count on valid fields, in their usual form."""
+    fresh = editable(parse_instance(changed, "after it"))
+    origins = {group["id"]: group[ORIGIN] for group in data["groups"]}
+    for group in fresh["groups"]:
+        group[ORIGIN] = origins.get(group["id"], group[ORIGIN])
+    for old, new in zip_longest(data["links"], fresh["links"], fillvalue={}):
+        new[ORIGIN] = old.get(ORIGIN)
+    data |= fresh
 
 
 def _close_track(data: Fields, origin: str, destination: str, **keys: Any) -> None:
@@ -125,6 +137,7 @@ _CHANGES = {
     "close_track": _Change(
         _between(_close_track), _WORKS | {"priority": _Priority, "crossovers": _Ids}, ("start", "end")
     ),
+    "add_groups": _Change(_add_groups),
     "remove_groups": _Change(lambda data, wanted: trains.remove_groups(data, chosen(data, "groups", wanted))),
     "cancel": _Change(_cancel, {"trains": _Trains}),
     "widen": _Change(

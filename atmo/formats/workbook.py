@@ -12,6 +12,7 @@ from typing import Any
 from atmo.errors import InputError
 from atmo.formats.archives import open_zip
 from atmo.formats.files import FilePath
+from atmo.runtime.activity import tracked
 from atmo.timetabling.model.clock_times import DAY, format_time
 
 LARGEST_WORKBOOK = 300_000_000  # bytes, unpacked
@@ -104,7 +105,7 @@ def _rows(
 
     seen = 0
     with open(path, "rb") as file, closing(load_workbook(file, True, False, results, False)) as book:
-        for sheet in book.worksheets:
+        for sheet in tracked(book.worksheets, "Reading the workbook", "sheets"):
             sheet.reset_dimensions()  # the stated size is often wrong
             if merged is not None:
                 with sheet._get_source() as source:  # in its quick mode, openpyxl does not list them

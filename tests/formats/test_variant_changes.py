@@ -92,6 +92,16 @@ def test_a_halt_gets_one_platform_for_each_direction():
     ]
 
 
+def test_an_added_service_keeps_to_the_platforms_of_its_direction():
+    service = {"id": "extra", "from": "A", "to": "D", "departure": "06:20", "return": "06:50"}
+    instance = changed({"remove_links": 1}, {"add_groups": service}, {"remove_links": 2})
+    assert [[call.tracks for call in group.calls[1:3]] for group in instance.groups[2:]] == [
+        [("1",), ("1",)],
+        [("2",), ("2",)],
+    ]
+    assert (instance.groups[2].stock, instance.links) == ("emu", ())
+
+
 def test_windows_and_links_widen():
     instance = changed(
         {"remove_links": 1},

@@ -6,6 +6,7 @@ from functools import lru_cache, partial
 from typing import Any, Literal
 
 from atmo.report.charts import chart_style
+from atmo.runtime.activity import tracked
 
 WIDTH, HEIGHT, MARGIN = 595, 842, 36
 TOP, BOTTOM = 84, 796  # of the space between a page's heading and its foot
@@ -64,7 +65,7 @@ def printed(lay_out: Callable[[], Sequence[Page]], fonts: list[str]) -> bytes:
         _letter_width.cache_clear()
         pages = lay_out()
         with PdfPages(content, metadata={"CreationDate": None}) as file:
-            for number, page in enumerate(pages, 1):
+            for number, page in enumerate(tracked(pages, "Drawing", "pages"), 1):
                 page.text(
                     WIDTH - MARGIN, BOTTOM + 18, f"{number} / {len(pages)}", 7, align="right", colour=PALE
                 )

@@ -40,6 +40,14 @@ def vehicles_of(instance: Instance, timetable: Timetable) -> Vehicles:
     """The fewest vehicles that work every train and make every turnaround between trains that run.
 
     A train that no turnaround leads to takes a vehicle of its own.
+
+    Examples
+    --------
+    >>> instance = atmo.load_instance("examples/bergen-myrdal.yaml")
+    >>> timetable = atmo.load_timetable("examples/bergen-myrdal.csv", instance)
+    >>> vehicles = atmo.vehicles_of(instance, timetable)
+    >>> vehicles.at_once <= vehicles.needed
+    True
     """
     spans: dict[Train, tuple[int, int]] = {}
     for row in timetable.rows:

@@ -106,8 +106,11 @@ def _count(first: int, until: int, period: int) -> int:
 
 def _calls(data: Fields, way: list[str], service: Service) -> Iterator[Fields]:
     tracks, near = {place["id"]: place["tracks"] for place in data["locations"]}, neighbours(data["sections"])
+    platforms = _platforms(data)
     for position, (place, following) in enumerate(pairwise(way)):
         call: Fields = {"location": place}
+        if position and (usual := platforms.get((way[position - 1], place, following))):
+            call["tracks"] = sorted(usual)
         if position and (service.stops is None or place in service.stops):
             call["dwell"] = [*service.dwell]
         elif position and len(tracks[place]) > 1:  # it may have to wait for another train
@@ -117,6 +120,17 @@ def _calls(data: Fields, way: list[str], service: Service) -> Iterator[Fields]:
             call["section"] = min(leading, key=lambda section: section["from"] != place)["id"]
         yield call
     yield {"location": way[-1]}
+
+
+def _platforms(data: Fields) -> dict[tuple[str, ...], set[str]]:
+    """The tracks that all trains keep to, by the location before, the location itself and the one after."""
+    allowed: dict[tuple[str, ...], list[list[str]]] = {}
+    for calls in (group["calls"] for group in data["groups"]):
+        for three in zip(calls, calls[1:], calls[2:], strict=False):
+            allowed.setdefault(tuple(call["location"] for call in three), []).append(
+                three[1].get("tracks", [])
+            )
+    return {way: set().union(*lists) for way, lists in allowed.items() if all(lists)}
 
 
 def _add_return(data: Fields, out: Fields, service: Service, way: list[str]) -> None:
