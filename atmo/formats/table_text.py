@@ -142,7 +142,8 @@ def _check_header(header: list[str], columns: Columns, place: str) -> None:
         raise InputError(f"{place}: the header has no column {' or '.join(map(repr, missing))}{fix}")
     absent = [column for column in columns.optional if column not in header]
     for name in () if columns.others_expected else others:
-        if slip := difflib.get_close_matches(name, absent, n=1, cutoff=0.7):
+        # Any table may have a column of names for people, which is no misspelling of train `names`.
+        if name != "name" and (slip := difflib.get_close_matches(name, absent, n=1, cutoff=0.7)):
             raise InputError(f"{place}: unknown column {shown(name)}; should it be {slip[0]!r}?")
         if name not in _REMARKS:
             warnings.warn(f"{place}: the column {shown(name)} is not used", InputWarning, stacklevel=2)

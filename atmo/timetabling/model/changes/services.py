@@ -32,7 +32,7 @@ def spell_out_section(
     """Add a run for each stock that has none. `speeds` holds each stock's top speed, if that is known."""
     km = [place.get("km") for place in data["locations"] if place["id"] in (section["from"], section["to"])]
     length = short.length or (abs(km[0] - km[1]) if len(km) == 2 and None not in km else None)
-    if short.speed and not length:
+    if short.speed and not length and not section["runs"]:
         raise ShortFormError("speed", "a speed needs a length; give one, or a km at both ends")
     for stock in [name for name in speeds if all(run["stock"] != name for run in section["runs"])]:
         speed = min(filter(None, (short.speed, speeds[stock])), default=None)
