@@ -1,4 +1,4 @@
-"""Instances cut from a planted railway: groups taken out, and windows laid around the rest."""
+"""Make an instance from a railway with a planted timetable, by leaving groups out and adding time windows."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -9,10 +9,10 @@ from atmo.errors import InputError, suggestion
 from atmo.timetabling.checker.verdict import check_timetable
 from atmo.timetabling.generator.lines import LINES
 from atmo.timetabling.generator.node import HALF_DAYS, build_node
-from atmo.timetabling.generator.planting import Path
+from atmo.timetabling.generator.planting import PlantedPath
 from atmo.timetabling.generator.railway import Railway, build_railway
-from atmo.timetabling.generator.random import Random
-from atmo.timetabling.generator.traffic import Wish
+from atmo.timetabling.generator.random import PortableRandom
+from atmo.timetabling.generator.traffic import GroupSpec
 from atmo.timetabling.model.clock_times import format_time
 from atmo.timetabling.model.instance import Instance
 from atmo.timetabling.model.timetable import Row, Timetable
@@ -105,46 +105,46 @@ def _name(line: str, seed: int, window: int, removed: int, size: int) -> str:
 
 def _cut(railway: Railway, line: str, seed: int, window: int, removed: int, size: int) -> Generated:
     # The draws ignore `window` and `removed`, so raising either only ever makes an instance looser.
-    random = Random(line, seed, "cut")
+    random = PortableRandom(line, seed, "cut")
     # An optional train was planted alone, so all of its window lies ahead, for the waits to come.
-    offsets = {wish.id: random.share() * (not wish.service.optional) for wish, _ in railway.groups}
+    offsets = {spec.id: random.share() * (not spec.service.optional) for spec, _ in railway.groups}
     left_out = set(random.shuffled(offsets)[:removed])
-    groups = [(wish, path) for wish, path in railway.groups if wish.id not in left_out]
+    groups = [(spec, path) for spec, path in railway.groups if spec.id not in left_out]
     data = {
         "format": "atmo-instance/1",
         "name": _name(line, seed, window, removed, size),
-        "locations": [place.data() for place in railway.places],
-        "sections": [link.data() for link in railway.links],
+        "locations": [location.data() for location in railway.locations],
+        "sections": [section.data() for section in railway.sections],
         "groups": [
-            wish.data() | {"calls": _calls(wish, path, window, offsets[wish.id])} for wish, path in groups
+            spec.data() | {"calls": _calls(spec, path, window, offsets[spec.id])} for spec, path in groups
         ],
     }
     instance = Instance.model_validate(data)
-    running = [(wish, path) for wish, path in groups if not wish.service.optional]
-    timetable = Timetable(tuple(row for wish, path in running for row in _rows(wish, path)))
+    running = [(spec, path) for spec, path in groups if not spec.service.optional]
+    timetable = Timetable(tuple(row for spec, path in running for row in _rows(spec, path)))
     if not (verdict := check_timetable(instance, timetable)).passes:
         raise RuntimeError(f"the planted timetable fails: {(verdict.faults or verdict.conflicts)[0]}")
     return Generated(data, instance, timetable)
 
 
-def _calls(wish: Wish, path: Path, window: int, offset: float) -> list[dict[str, Any]]:
+def _calls(spec: GroupSpec, path: PlantedPath, window: int, offset: float) -> list[dict[str, Any]]:
     """Windows open on the minute, about `offset` of their width before the planted times."""
 
     def around(time: int) -> list[str]:
-        waits = (time - path[0].arrival) // 120 * wish.service.optional  # half of the journey so far
+        waits = (time - path[0].arrival) // 120 * spec.service.optional  # half of the journey so far
         opens = max(0, time // 60 - int(offset * window))
         return [format_time(60 * minute).removesuffix(":00") for minute in (opens, opens + window + waits)]
 
     calls = [
-        visit.data() | {"arrival": around(call.arrival), "departure": around(call.departure)}
-        for visit, call in zip(wish.visits, path, strict=True)
+        call_spec.data() | {"arrival": around(call.arrival), "departure": around(call.departure)}
+        for call_spec, call in zip(spec.calls, path, strict=True)
     ]
     del calls[0]["arrival"], calls[-1]["departure"]
     return calls
 
 
-def _rows(wish: Wish, path: Path) -> Iterator[Row]:
-    for train, shift in enumerate(wish.shifts, 1):
-        for visit, (arrival, departure, track, stops) in zip(wish.visits, path, strict=True):
+def _rows(spec: GroupSpec, path: PlantedPath) -> Iterator[Row]:
+    for train, shift in enumerate(spec.shifts, 1):
+        for call_spec, (arrival, departure, track, stops) in zip(spec.calls, path, strict=True):
             times = arrival + shift, departure + shift
-            yield Row(wish.id, train, visit.place.id, *times, str(track), "stop" if stops else "pass")
+            yield Row(spec.id, train, call_spec.location.id, *times, str(track), "stop" if stops else "pass")

@@ -55,7 +55,7 @@ class Service:
 
 
 @dataclass(frozen=True)
-class Line:
+class LineSpec:
     """A column of Table 2."""
 
     kilometres: int
@@ -70,7 +70,7 @@ class Line:
 
 
 LINES = {
-    "bb": Line(
+    "bb": LineSpec(
         kilometres=370,
         locations=53,
         stations=32,
@@ -85,7 +85,7 @@ LINES = {
             Service("FR", FREIGHT, 1, (8, 7), None, 26, 0, HOUR, ends=(0, 31), hours=(2, 22), runs_on=True),
         ),
     ),
-    "trb": Line(
+    "trb": LineSpec(
         kilometres=200,
         locations=52,
         stations=30,

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from itertools import accumulate, pairwise
 from typing import Any
 
-from atmo.timetabling.generator.lines import CROSSING, SEPARATION, STOCKS, Line, Stock
-from atmo.timetabling.generator.random import Random
+from atmo.timetabling.generator.lines import CROSSING, SEPARATION, STOCKS, LineSpec, Stock
+from atmo.timetabling.generator.random import PortableRandom
 
 SHARED_STATIONS = 3  # at the far end of a line, which the next line's freight trains use too
 _JOINING_KM = 5.0
@@ -15,7 +15,7 @@ _EVENTS = {"pp": (False, False), "ps": (False, True), "sp": (True, False), "ss":
 
 
 @dataclass(frozen=True)
-class Place:
+class LocationSpec:
     """A timing location. It is a station if it has more than one track."""
 
     id: str
@@ -33,7 +33,7 @@ class Place:
 
 
 @dataclass(frozen=True)
-class Link:
+class SectionSpec:
     """A section. Forward leads away from km 0."""
 
     start: str
@@ -77,25 +77,27 @@ class Link:
 
 
 @dataclass(frozen=True)
-class Course:
-    """Places in a row, and the link from each to the next."""
+class LineLayout:
+    """Locations in a row, and the section from each to the next."""
 
-    places: tuple[Place, ...]
-    links: tuple[Link, ...]
+    locations: tuple[LocationSpec, ...]
+    sections: tuple[SectionSpec, ...]
 
     @property
     def stations(self) -> list[int]:
-        return [index for index, place in enumerate(self.places) if place.tracks > 1]
+        return [index for index, location in enumerate(self.locations) if location.tracks > 1]
 
-    def joined_to(self, neighbour: "Course") -> "Course":
+    def joined_to(self, neighbour: "LineLayout") -> "LineLayout":
         """This line continued through a junction over the last stations of its neighbour."""
         junction = neighbour.stations[-SHARED_STATIONS]
-        joint = Link(self.places[-1].id, neighbour.places[junction].id, _JOINING_KM, rise=0, slowness=1)
-        places = (*self.places, *neighbour.places[junction:])
-        return Course(places, (*self.links, joint, *neighbour.links[junction:]))
+        joint = SectionSpec(
+            self.locations[-1].id, neighbour.locations[junction].id, _JOINING_KM, rise=0, slowness=1
+        )
+        locations = (*self.locations, *neighbour.locations[junction:])
+        return LineLayout(locations, (*self.sections, joint, *neighbour.sections[junction:]))
 
 
-def lay_out(line: Line, prefix: str, random: Random) -> Course:
+def lay_out(line: LineSpec, prefix: str, random: PortableRandom) -> LineLayout:
     landmark, landmark_km = line.landmark
     gaps = _cut(landmark_km, landmark, random)
     gaps += _cut(line.kilometres - landmark_km, line.stations - 1 - landmark, random)
@@ -108,30 +110,30 @@ def lay_out(line: Line, prefix: str, random: Random) -> Course:
     for gap, count, at_its_end in zip(gaps, parts, at_stations[1:], strict=True):
         lengths += _cut(gap, count, random)
         tracks += [1] * (count - 1) + [at_its_end]
-    places = tuple(
-        Place(f"{prefix}{index:02}", round(km, 2), tracks[index])
+    locations = tuple(
+        LocationSpec(f"{prefix}{index:02}", round(km, 2), tracks[index])
         for index, km in enumerate(accumulate(lengths, initial=0.0))
     )
-    links = tuple(
-        Link(
+    sections = tuple(
+        SectionSpec(
             start.id,
             end.id,
             end.km - start.km,
             rise=random.between(-12, 12),
             slowness=random.between(*line.slowness),
         )
-        for start, end in pairwise(places)
+        for start, end in pairwise(locations)
     )
-    return Course(places, links)
+    return LineLayout(locations, sections)
 
 
-def _cut(length: float, count: int, random: Random) -> list[float]:
+def _cut(length: float, count: int, random: PortableRandom) -> list[float]:
     weights = [random.between(0.8, 1.2) for _ in range(count)]
     total = math.fsum(weights)  # `sum` rounds differently from Python 3.12 on
     return [length * weight / total for weight in weights]
 
 
-def _station_tracks(line: Line, random: Random) -> list[int]:
+def _station_tracks(line: LineSpec, random: PortableRandom) -> list[int]:
     """Two tracks a station, and a third at as many as the mean asks for, first of all where trains end."""
     others = random.shuffled(station for station in range(line.stations) if station != line.hub)
     termini = {end for service in line.services for end in service.ends}

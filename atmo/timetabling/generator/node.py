@@ -10,11 +10,11 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from atmo.timetabling.generator.lines import END_STOP, HOUR, REGIONAL, SHORTEST_STOP, Service
-from atmo.timetabling.generator.network import Link, Place
+from atmo.timetabling.generator.network import LocationSpec, SectionSpec
 from atmo.timetabling.generator.planting import Occupancy
 from atmo.timetabling.generator.railway import Railway
-from atmo.timetabling.generator.random import Random
-from atmo.timetabling.generator.traffic import Visit, Wish
+from atmo.timetabling.generator.random import PortableRandom
+from atmo.timetabling.generator.traffic import CallSpec, GroupSpec
 
 HALF_DAYS = {"oslo": 1, "oslo-day": 2}
 _ATTEMPTS = 200
@@ -29,7 +29,7 @@ class _Stretch(NamedTuple):
     kilometres: float
     sections: int
     double: bool
-    stop_every: int = 1  # the places between those are block posts, or loops on single track
+    stop_every: int = 1  # the locations between those are block posts, or loops on single track
     core: bool = False
 
 
@@ -63,68 +63,77 @@ _HUB_TRACKS = {"Oslo S": 8, "Skøyen": 4, "Stabekk": 4, "Asker": 6, "Drammen": 6
 
 
 def build_node(name: str, seed: int) -> Railway:
-    layout = _Layout(Random("oslo", seed))
+    layout = _Layout(PortableRandom("oslo", seed))
     for attempt in range(_ATTEMPTS):
         occupancy, groups = Occupancy(), []
-        for wish in layout.wishes(HALF_DAYS[name], Random("oslo", seed, attempt)):
-            if not (path := occupancy.plant(wish)):
+        for spec in layout.group_specs(HALF_DAYS[name], PortableRandom("oslo", seed, attempt)):
+            if not (path := occupancy.plant(spec)):
                 break
-            groups.append((wish, path))
+            groups.append((spec, path))
         else:
             return Railway(
-                tuple(layout.places.values()), tuple(dict.fromkeys(layout.links.values())), tuple(groups)
+                tuple(layout.locations.values()),
+                tuple(dict.fromkeys(layout.sections.values())),
+                tuple(groups),
             )
     raise RuntimeError("no order of departures took all trains; try another seed")
 
 
 class _Layout:
-    def __init__(self, random: Random) -> None:
-        self.places = {"Oslo S": Place("Oslo S", 0, _HUB_TRACKS["Oslo S"], _HUB_TRACKS["Oslo S"])}
-        self.links: dict[tuple[str, str], Link] = {}  # by the ends in the order of travel
+    def __init__(self, random: PortableRandom) -> None:
+        self.locations = {"Oslo S": LocationSpec("Oslo S", 0, _HUB_TRACKS["Oslo S"], _HUB_TRACKS["Oslo S"])}
+        self.sections: dict[tuple[str, str], SectionSpec] = {}  # by the ends in the order of travel
         self._ways: dict[str, list[str]] = {}
         for name, stretch in _STRETCHES.items():
             self._lay(name, stretch, random)
 
-    def _lay(self, name: str, stretch: _Stretch, random: Random) -> None:
+    def _lay(self, name: str, stretch: _Stretch, random: PortableRandom) -> None:
         way = [
             stretch.start,
             *(f"{name.title()} {number}" for number in range(1, stretch.sections)),
             stretch.end,
         ]
-        length, first_km = stretch.kilometres / stretch.sections, self.places[stretch.start].km
+        length, first_km = stretch.kilometres / stretch.sections, self.locations[stretch.start].km
         for number, (start, end) in enumerate(pairwise(way), 1):
             tracks = _HUB_TRACKS.get(end, 2 + (end == stretch.end))
-            self.places.setdefault(
-                end, Place(end, round(first_km + number * length, 2), tracks, tracks if stretch.double else 1)
+            self.locations.setdefault(
+                end,
+                LocationSpec(
+                    end, round(first_km + number * length, 2), tracks, tracks if stretch.double else 1
+                ),
             )
-            link = Link(start, end, length, rise=random.between(-8, 8), slowness=random.between(1.0, 1.2))
-            self.links[start, end] = replace(link, only_forward=True) if stretch.double else link
-            self.links[end, start] = replace(link, only_forward=False) if stretch.double else link
+            section = SectionSpec(
+                start, end, length, rise=random.between(-8, 8), slowness=random.between(1.0, 1.2)
+            )
+            self.sections[start, end] = replace(section, only_forward=True) if stretch.double else section
+            self.sections[end, start] = replace(section, only_forward=False) if stretch.double else section
         self._ways[name] = way
 
-    def wishes(self, half_days: int, random: Random) -> Iterator[Wish]:
+    def group_specs(self, half_days: int, random: PortableRandom) -> Iterator[GroupSpec]:
         """A service with more than a train an hour is several hourly groups, evenly spaced."""
         for name, (stretches, *counts) in _SERVICES.items():
             service = Service(name, REGIONAL, 1, (counts[0], counts[1]), HOUR)
             for forward, trains in zip((True, False), counts, strict=True):
-                visits = tuple(self._visits(stretches, forward))[:: 1 if forward else -1]
-                links = tuple(self.links[one.place.id, other.place.id] for one, other in pairwise(visits))
+                calls = tuple(self._calls(stretches, forward))[:: 1 if forward else -1]
+                sections = tuple(
+                    self.sections[one.location.id, other.location.id] for one, other in pairwise(calls)
+                )
                 groups, first = -(-trains // _HOURS), random.share()
                 for number in range(groups):
                     count = half_days * len(range(number, trains, groups))
                     start = round(HOUR * (_FIRST_HOUR + (number + first) / groups))
                     label = f"{'to' if forward else 'from'} {name}" + f" {number + 1}" * (groups > 1)
-                    yield Wish(label, service, count, start, forward, visits, links)
+                    yield GroupSpec(label, service, count, start, forward, calls, sections)
 
-    def _visits(self, stretches: tuple[str, ...], forward: bool) -> Iterator[Visit]:
+    def _calls(self, stretches: tuple[str, ...], forward: bool) -> Iterator[CallSpec]:
         ends = "Oslo S", _STRETCHES[stretches[-1]].end
         for name in stretches:
             stretch = _STRETCHES[name]
-            for number, location in list(enumerate(self._ways[name]))[name != stretches[0] :]:
-                place, longest = self.places[location], _CORE_STOP if stretch.core else _OTHER_STOP
+            for number, place in list(enumerate(self._ways[name]))[name != stretches[0] :]:
+                location, longest = self.locations[place], _CORE_STOP if stretch.core else _OTHER_STOP
                 # On double track, each direction has every other track.
-                own = tuple(range(2 - forward, place.tracks + 1, 2)) if stretch.double else None
-                stops = number % stretch.stop_every == 0 or location == stretch.end
-                dwell = (END_STOP, END_STOP) if location in ends else (SHORTEST_STOP, longest)
+                own = tuple(range(2 - forward, location.tracks + 1, 2)) if stretch.double else None
+                stops = number % stretch.stop_every == 0 or place == stretch.end
+                dwell = (END_STOP, END_STOP) if place in ends else (SHORTEST_STOP, longest)
                 tolerance = _CORE_TOLERANCE if stretch.core else None
-                yield Visit(place, dwell if stops else None, not stops, own, tolerance)
+                yield CallSpec(location, dwell if stops else None, not stops, own, tolerance)

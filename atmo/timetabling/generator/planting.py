@@ -1,4 +1,4 @@
-"""Finding one group after another a path past the groups planted before it.
+"""Plant a timetable: give one group after another a path that avoids the groups before it.
 
 This shares nothing with the solver, so no change there alters a seed's instance. Time is cut into slots of
 `STEP` seconds, and a set of slots is the bits of an integer: shifting it left lets time pass. A train has
@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from atmo.timetabling.generator.lines import CROSSING, HOUR, RUN_SLACK, SEPARATION, STEP
-from atmo.timetabling.generator.traffic import Visit, Wish
+from atmo.timetabling.generator.traffic import CallSpec, GroupSpec
 
 Slots = int
 Resource = str | tuple[str, int]  # a section, or a location and its track
@@ -19,7 +19,7 @@ _SECTION_MARGIN = CROSSING // STEP
 _TRACK_MARGIN = SEPARATION // STEP
 
 
-class Planted(NamedTuple):
+class PlantedCall(NamedTuple):
     """A call of a group's first train, in seconds. Tracks count from 1."""
 
     arrival: int
@@ -28,11 +28,11 @@ class Planted(NamedTuple):
     stops: bool
 
 
-Path = tuple[Planted, ...]
+PlantedPath = tuple[PlantedCall, ...]
 
 
-class _Way(NamedTuple):
-    """One way to make a call."""
+class _Option(NamedTuple):
+    """A track at a call, and whether the train stops there."""
 
     track: int
     stops: bool
@@ -44,25 +44,25 @@ class Occupancy:
 
     taken: dict[Resource, Slots] = field(default_factory=dict)
 
-    def plant(self, wish: Wish) -> Path | None:
-        """Take a path that sets out as soon after the wished time as need be, if there is one."""
-        search = _Search(self, wish)
+    def plant(self, spec: GroupSpec) -> PlantedPath | None:
+        """Take a path that sets out as soon after the group's `start` as possible, if there is one."""
+        search = _Search(self, spec)
         # A periodic group meets the same trains an hour later, so waiting longer is of no use to it.
-        for hours in (1,) if wish.service.period else (1, 2, 4, 8, 16):
-            if path := search.path(_slots(wish.start // STEP, hours * HOUR // STEP)):
-                self._take(wish, path)
+        for hours in (1,) if spec.service.period else (1, 2, 4, 8, 16):
+            if path := search.path(_slots(spec.start // STEP, hours * HOUR // STEP)):
+                self._take(spec, path)
                 return path
         return None
 
-    def _take(self, wish: Wish, path: Path) -> None:
+    def _take(self, spec: GroupSpec, path: PlantedPath) -> None:
         holds: list[tuple[Resource, int, int]] = [
-            ((visit.place.id, call.track), call.arrival, call.departure + SEPARATION)
-            for visit, call in zip(wish.visits, path, strict=True)
+            ((call_spec.location.id, call.track), call.arrival, call.departure + SEPARATION)
+            for call_spec, call in zip(spec.calls, path, strict=True)
         ]
-        for link, here, there in zip(wish.links, path, path[1:], strict=False):
-            holds.append((link.id, here.departure, there.arrival + CROSSING))
+        for section, here, there in zip(spec.sections, path, path[1:], strict=False):
+            holds.append((section.id, here.departure, there.arrival + CROSSING))
         for resource, start, end in holds:
-            for shift in wish.shifts:
+            for shift in spec.shifts:
                 held = _slots((start + shift) // STEP, (end - start) // STEP)
                 self.taken[resource] = self.taken.get(resource, 0) | held
 
@@ -70,45 +70,50 @@ class Occupancy:
 class _Search:
     """Sweeps forwards for the slots within reach at each call, then walks back from the earliest end."""
 
-    def __init__(self, occupancy: Occupancy, wish: Wish) -> None:
-        self._occupancy, self._wish = occupancy, wish
+    def __init__(self, occupancy: Occupancy, spec: GroupSpec) -> None:
+        self._occupancy, self._spec = occupancy, spec
         self._known_free: dict[tuple[Resource, int], Slots] = {}
 
-    def path(self, starts: Slots) -> Path | None:
-        arrivals: list[dict[_Way, Slots]] = []
-        departures: list[dict[_Way, Slots]] = []
-        for position, visit in enumerate(self._wish.visits):
+    def path(self, starts: Slots) -> PlantedPath | None:
+        arrivals: list[dict[_Option, Slots]] = []
+        departures: list[dict[_Option, Slots]] = []
+        for position, call_spec in enumerate(self._spec.calls):
             arrivals.append(
                 {
-                    way: self._reach(position, way, departures[-1]) if position else starts
-                    for way in _ways(visit)
+                    option: self._reach(position, option, departures[-1]) if position else starts
+                    for option in _options(call_spec)
                 }
             )
-            departures.append({way: self._stay(visit, way, slots) for way, slots in arrivals[-1].items()})
+            departures.append(
+                {option: self._stay(call_spec, option, slots) for option, slots in arrivals[-1].items()}
+            )
             if not any(departures[-1].values()):
                 return None
         return self._walk_back(arrivals, departures)
 
-    def _reach(self, position: int, way: _Way, departures: dict[_Way, Slots]) -> Slots:
+    def _reach(self, position: int, option: _Option, departures: dict[_Option, Slots]) -> Slots:
         reached = 0
-        for run, _, leaving in self._runs(position, way, departures):
+        for run, _, leaving in self._runs(position, option, departures):
             reached |= leaving << run
         return reached
 
     def _runs(
-        self, position: int, way: _Way, departures: dict[_Way, Slots]
-    ) -> Iterator[tuple[int, _Way, Slots]]:
-        """Each run to a call: its slots, the way of the call before, and the departures that are clear."""
-        link, stock = self._wish.links[position - 1], self._wish.service.stock
-        start, end = (visit.place for visit in self._wish.visits[position - 1 : position + 1])
+        self, position: int, option: _Option, departures: dict[_Option, Slots]
+    ) -> Iterator[tuple[int, _Option, Slots]]:
+        """Each run to a call: its slots, the option of the call before, and the departures that are clear."""
+        section, stock = self._spec.sections[position - 1], self._spec.service.stock
+        start, end = (call_spec.location for call_spec in self._spec.calls[position - 1 : position + 1])
         for before, slots in departures.items():
-            shortest = link.run_time(stock, self._wish.forward, before.stops, way.stops)
-            shortest += stock.loop * ((before.track > start.through) + (way.track > end.through))
+            shortest = section.run_time(stock, self._spec.forward, before.stops, option.stops)
+            shortest += stock.loop * ((before.track > start.through) + (option.track > end.through))
             for run in range(-(-shortest // STEP), (shortest + RUN_SLACK) // STEP + 1):
-                yield run, before, slots & self._free(link.id, run + _SECTION_MARGIN)
+                yield run, before, slots & self._free(section.id, run + _SECTION_MARGIN)
 
-    def _stay(self, visit: Visit, way: _Way, arrivals: Slots) -> Slots:
-        free, dwells = self._free((visit.place.id, way.track), _TRACK_MARGIN), _dwells(visit, way)
+    def _stay(self, call_spec: CallSpec, option: _Option, arrivals: Slots) -> Slots:
+        free, dwells = (
+            self._free((call_spec.location.id, option.track), _TRACK_MARGIN),
+            _dwells(call_spec, option),
+        )
         standing, departures = arrivals & free, 0
         for dwell in range(dwells.stop):
             if dwell in dwells:
@@ -116,17 +121,19 @@ class _Search:
             standing = standing << 1 & free
         return departures
 
-    def _walk_back(self, arrivals: list[dict[_Way, Slots]], departures: list[dict[_Way, Slots]]) -> Path:
+    def _walk_back(
+        self, arrivals: list[dict[_Option, Slots]], departures: list[dict[_Option, Slots]]
+    ) -> PlantedPath:
         """The shortest steps back let the train wait at its origin where it can, and not on the line."""
-        departure, way = min((_first(slots), way) for way, slots in departures[-1].items() if slots)
+        departure, option = min((_first(slots), option) for option, slots in departures[-1].items() if slots)
         calls = []
-        for position, visit in reversed(list(enumerate(self._wish.visits))):
-            stays = (departure - dwell for dwell in _dwells(visit, way))
-            arrival = next(slot for slot in stays if arrivals[position][way] >> slot & 1)
-            calls.append(Planted(arrival * STEP, departure * STEP, *way))
+        for position, call_spec in reversed(list(enumerate(self._spec.calls))):
+            stays = (departure - dwell for dwell in _dwells(call_spec, option))
+            arrival = next(slot for slot in stays if arrivals[position][option] >> slot & 1)
+            calls.append(PlantedCall(arrival * STEP, departure * STEP, *option))
             if position:
-                runs = self._runs(position, way, departures[position - 1])
-                run, way = min((run, before) for run, before, clear in runs if clear << run >> arrival & 1)
+                runs = self._runs(position, option, departures[position - 1])
+                run, option = min((run, before) for run, before, clear in runs if clear << run >> arrival & 1)
                 departure = arrival - run
         return tuple(reversed(calls))
 
@@ -137,20 +144,20 @@ class _Search:
                 free = self._free(resource, length - 1) & self._free(resource, 1) >> length - 1
             else:
                 free = -1  # every slot
-                for shift in self._wish.shifts:
+                for shift in self._spec.shifts:
                     free &= ~self._occupancy.taken.get(resource, 0) >> shift // STEP
             self._known_free[resource, length] = free
         return self._known_free[resource, length]
 
 
-def _ways(visit: Visit) -> list[_Way]:
-    tracks = visit.tracks or range(1, visit.place.tracks + 1)
-    stops = [_Way(track, True) for track in tracks] if visit.dwell else []
-    return [_Way(tracks[0], False), *stops] if visit.may_pass else stops
+def _options(call_spec: CallSpec) -> list[_Option]:
+    tracks = call_spec.tracks or range(1, call_spec.location.tracks + 1)
+    stops = [_Option(track, True) for track in tracks] if call_spec.dwell else []
+    return [_Option(tracks[0], False), *stops] if call_spec.may_pass else stops
 
 
-def _dwells(visit: Visit, way: _Way) -> range:
-    shortest, longest = visit.dwell if visit.dwell and way.stops else (0, 0)
+def _dwells(call_spec: CallSpec, option: _Option) -> range:
+    shortest, longest = call_spec.dwell if call_spec.dwell and option.stops else (0, 0)
     return range(shortest // STEP, longest // STEP + 1)
 
 

@@ -7,7 +7,7 @@ from typing import TypeVar
 Item = TypeVar("Item")
 
 
-class Random:
+class PortableRandom:
     """Uses only `random()`: Python promises to keep that sequence, but not `shuffle`'s or `sample`'s."""
 
     def __init__(self, *seed: object) -> None:

@@ -12,43 +12,43 @@ from atmo.timetabling.generator.lines import (
     SHORTEST_STOP,
     STEP,
     TOLERANCE,
-    Line,
+    LineSpec,
     Service,
 )
-from atmo.timetabling.generator.network import SHARED_STATIONS, Course, Link, Place
-from atmo.timetabling.generator.random import Random
+from atmo.timetabling.generator.network import SHARED_STATIONS, LineLayout, LocationSpec, SectionSpec
+from atmo.timetabling.generator.random import PortableRandom
 
 
 @dataclass(frozen=True)
-class Visit:
+class CallSpec:
     """A call. Without a dwell the train passes on the main track."""
 
-    place: Place
+    location: LocationSpec
     dwell: tuple[int, int] | None = None
     may_pass: bool = True
     tracks: tuple[int, ...] | None = None  # the only ones that it may use, the main one first
     tolerance: int | None = None
 
     def data(self) -> dict[str, Any]:
-        call: dict[str, Any] = {"location": self.place.id}
+        call: dict[str, Any] = {"location": self.location.id}
         call |= {"tracks": list(map(str, self.tracks))} if self.tracks else {}
         call |= {} if self.tolerance is None else {"tolerance": self.tolerance}
         if self.dwell:
             return call | ({"mode": "either"} if self.may_pass else {}) | {"dwell": list(self.dwell)}
-        return call | ({"tracks": ["1"]} if self.place.tracks > 1 and not self.tracks else {})
+        return call | ({"tracks": ["1"]} if self.location.tracks > 1 and not self.tracks else {})
 
 
 @dataclass(frozen=True)
-class Wish:
-    """A group that would like to set out at `start`."""
+class GroupSpec:
+    """A group without times, whose first train should leave at `start` seconds or soon after."""
 
     id: str
     service: Service
     count: int
     start: int
     forward: bool
-    visits: tuple[Visit, ...]
-    links: tuple[Link, ...]
+    calls: tuple[CallSpec, ...]
+    sections: tuple[SectionSpec, ...]
 
     @property
     def shifts(self) -> list[int]:
@@ -65,61 +65,65 @@ class Wish:
         return group | kind | rules | (repeats if service.period else {})
 
 
-def wish_for(line: Line, course: Course, prefix: str, random: Random) -> Iterator[Wish]:
+def group_specs(
+    line: LineSpec, layout: LineLayout, prefix: str, random: PortableRandom
+) -> Iterator[GroupSpec]:
     """The line's groups in the order of planting. `course` may run on beyond the line's own end."""
-    joined = len(course.places) > line.locations
+    joined = len(layout.locations) > line.locations
     for service in line.services:
         # Trains that run on set out as many stations later, which keeps their journey about as long.
         shift = SHARED_STATIONS if joined and service.runs_on else 0
-        stations = course.stations[service.ends[0] + shift : service.ends[1] + shift + 1]
-        visits = _visits(service, course, stations, course.stations[line.hub], random)
-        links = course.links[stations[0] : stations[-1]]
-        ways = {"up": (True, visits, links), "down": (False, visits[::-1], links[::-1])}
+        stations = layout.stations[service.ends[0] + shift : service.ends[1] + shift + 1]
+        calls = _calls(service, layout, stations, layout.stations[line.hub], random)
+        sections = layout.sections[stations[0] : stations[-1]]
+        ways = {"up": (True, calls, sections), "down": (False, calls[::-1], sections[::-1])}
         groups = []
         for (direction, way), trains in zip(ways.items(), service.trains, strict=True):
             name = f"{prefix}{service.category}-{direction}"
             if service.period:
-                groups.append(Wish(name, service, trains, _starts(service, 1, random)[0], *way))
+                groups.append(GroupSpec(name, service, trains, _starts(service, 1, random)[0], *way))
             else:
                 starts = enumerate(_starts(service, trains, random), 1)
-                groups += [Wish(f"{name}-{number}", service, 1, start, *way) for number, start in starts]
+                groups += [GroupSpec(f"{name}-{number}", service, 1, start, *way) for number, start in starts]
         yield from random.shuffled(groups)
 
 
-def _visits(
-    service: Service, course: Course, stations: list[int], hub: int, random: Random
-) -> tuple[Visit, ...]:
+def _calls(
+    service: Service, layout: LineLayout, stations: list[int], hub: int, random: PortableRandom
+) -> tuple[CallSpec, ...]:
     first, last = stations[0], stations[-1]
-    usable = _spread_out(stations, service.usable, course, hub, random)
+    usable = _spread_out(stations, service.usable, layout, hub, random)
     mandatory = sorted(random.shuffled(usable), key=lambda index: index != hub)[: service.mandatory]
 
-    def visit(index: int) -> Visit:
-        place = course.places[index]
+    def call_spec(index: int) -> CallSpec:
+        location = layout.locations[index]
         if index in (first, last):
-            return Visit(place, (END_STOP, END_STOP), may_pass=False)
+            return CallSpec(location, (END_STOP, END_STOP), may_pass=False)
         if index in usable:
-            return Visit(place, (SHORTEST_STOP, service.longest_stop), may_pass=index not in mandatory)
-        return Visit(place)
+            return CallSpec(location, (SHORTEST_STOP, service.longest_stop), may_pass=index not in mandatory)
+        return CallSpec(location)
 
-    return tuple(map(visit, range(first, last + 1)))
+    return tuple(map(call_spec, range(first, last + 1)))
 
 
-def _spread_out(stations: list[int], count: int, course: Course, hub: int, random: Random) -> list[int]:
+def _spread_out(
+    stations: list[int], count: int, layout: LineLayout, hub: int, random: PortableRandom
+) -> list[int]:
     """So many stations between the ends. Those are left out whose neighbours lie closest together."""
     kept = list(stations)
 
     def gap_without(rank: int) -> float:
         if kept[rank] == hub:
             return math.inf
-        links = course.links[kept[rank - 1] : kept[rank + 1]]
-        return math.fsum(link.kilometres for link in links) * random.between(0.8, 1.2)
+        sections = layout.sections[kept[rank - 1] : kept[rank + 1]]
+        return math.fsum(section.kilometres for section in sections) * random.between(0.8, 1.2)
 
     while len(kept) - 2 > count:
         del kept[min(range(1, len(kept) - 1), key=gap_without)]
     return kept[1:-1]
 
 
-def _starts(service: Service, count: int, random: Random) -> list[int]:
+def _starts(service: Service, count: int, random: PortableRandom) -> list[int]:
     """One in each equal part of the service's hours."""
     first, last = service.hours
     return [round(HOUR * (first + (last - first) * (part + random.share()) / count)) for part in range(count)]
