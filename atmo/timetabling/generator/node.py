@@ -1,7 +1,7 @@
 """A network after the paper's Western Oslo node, with the trains of its Table 8.
 
-The lines, the counts of trains, the longest stops and the tolerances are the paper's. Distances are rough,
-and the tracks, stops and run times are made up.
+The lines, the counts of trains, the train-km, the longest stops and the tolerances are the paper's. The
+tracks, stops and run times are made up. The sections are about as long as lets all trains be planted.
 """
 
 from collections.abc import Iterator
@@ -20,13 +20,15 @@ HALF_DAYS = {"oslo": 1, "oslo-day": 2}
 _ATTEMPTS = 200
 # The paper's half day is 00:00 to 12:00, but passenger trains hardly run before five.
 _FIRST_HOUR, _HOURS = 5, 7
+# Over the real distances, Table 8's trains run 10,900 km. The paper states 20,775, so every line is longer.
+_LENGTHENING = 1.9
 _CORE_STOP, _CORE_TOLERANCE, _OTHER_STOP = 120, 120, 360
 
 
 class _Stretch(NamedTuple):
     start: str
     end: str
-    kilometres: float
+    kilometres: float  # roughly the real ones
     sections: int
     double: bool
     stop_every: int = 1  # the locations between those are block posts, or loops on single track
@@ -35,16 +37,16 @@ class _Stretch(NamedTuple):
 
 _STRETCHES = {
     "tunnel": _Stretch("Oslo S", "Skøyen", 4.4, 4, True, 2, core=True),
-    "fast": _Stretch("Skøyen", "Asker", 19.4, 10, True, 5, core=True),
+    "fast": _Stretch("Skøyen", "Asker", 19.4, 15, True, 5, core=True),
     "inner": _Stretch("Skøyen", "Stabekk", 4.6, 3, True, core=True),
     "outer": _Stretch("Stabekk", "Asker", 14.8, 8, True, core=True),
-    "Spikkestad": _Stretch("Asker", "Spikkestad", 14, 5, False),
-    "Drammen": _Stretch("Asker", "Drammen", 18, 8, True, 4),
+    "Spikkestad": _Stretch("Asker", "Spikkestad", 14, 7, False),
+    "Drammen": _Stretch("Asker", "Drammen", 18, 12, True, 4),
     "Tønsberg": _Stretch("Drammen", "Tønsberg", 60, 8, True, 2),
-    "Skien": _Stretch("Tønsberg", "Skien", 78, 9, False, 2),
-    "Hokksund": _Stretch("Drammen", "Hokksund", 17, 4, False),
-    "Kongsberg": _Stretch("Hokksund", "Kongsberg", 29, 4, False),
-    "Hønefoss": _Stretch("Hokksund", "Hønefoss", 54, 5, False, 2),
+    "Skien": _Stretch("Tønsberg", "Skien", 78, 16, False, 2),
+    "Hokksund": _Stretch("Drammen", "Hokksund", 17, 7, False),
+    "Kongsberg": _Stretch("Hokksund", "Kongsberg", 29, 7, False),
+    "Hønefoss": _Stretch("Hokksund", "Hønefoss", 54, 8, False, 2),
 }
 _FAST, _LOCAL = ("tunnel", "fast"), ("tunnel", "inner", "outer")
 # Table 8, in the order of planting: the stretches, and the trains from and to Oslo S in half a day.
@@ -93,7 +95,10 @@ class _Layout:
             *(f"{name.title()} {number}" for number in range(1, stretch.sections)),
             stretch.end,
         ]
-        length, first_km = stretch.kilometres / stretch.sections, self.locations[stretch.start].km
+        length, first_km = (
+            _LENGTHENING * stretch.kilometres / stretch.sections,
+            self.locations[stretch.start].km,
+        )
         for number, (start, end) in enumerate(pairwise(way), 1):
             tracks = _HUB_TRACKS.get(end, 2 + (end == stretch.end))
             self.locations.setdefault(
