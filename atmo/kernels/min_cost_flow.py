@@ -8,15 +8,20 @@ from typing import NamedTuple
 
 import numpy as np
 
+from atmo.kernels.heap import ENTRY, clear, pop, push, size
 from atmo.kernels.jit import inline_kernel, kernel
 from atmo.kernels.records import Array, Record, Records, blank_records, record_type
 
 NONE = -1
-HARD = 1 << 50  # the price of a constraint that must hold
+HARD = 1 << 61  # the price of a constraint that must hold
+URGENT = 1 << 46  # of one that is to be kept if at all possible
+DEAREST = 1 << 30  # the most that callers should charge for a second, so that all of it stays below `URGENT`
 UNBOUNDED = 1 << 40
+_NODE_BITS = 24  # in the heap, the node's number breaks ties between distances
 
 # `excess` starts as minus the cost of a second's delay. Node 0 is time zero: it never moves.
-NODE = record_type("time excess first_link distance search via")
+# `start` is the time that it came with, and `step` the number that its time should be a multiple of.
+NODE = record_type("time excess first_link distance search via start step")
 # low <= head's time - tail's time <= high. Each second below `low` costs `price`.
 ARC = record_type("tail head low high price flow next_of_tail next_of_head")
 
@@ -25,7 +30,7 @@ class Network(NamedTuple):
     nodes: Records
     arcs: Records
     sizes: Records
-    heap: Array
+    heap: Records
     settled: Array
 
 
@@ -34,16 +39,17 @@ def make_network(nodes: int, arcs: int) -> Network:
         blank_records(nodes, NODE),
         blank_records(arcs, ARC),
         blank_records(1, record_type("nodes arcs searches")),
-        np.zeros(2 * arcs + 2, np.int64),
+        blank_records(2 * arcs + 2, ENTRY),
         np.zeros(nodes, np.int64),
     )
 
 
 @inline_kernel
-def add_node(network: Network, time: int) -> int:
+def add_node(network: Network, time: int, step: int) -> int:
     sizes = network.sizes[0]
     node = network.nodes[sizes.nodes]
     node.time, node.excess, node.first_link = time, 0, NONE
+    node.start, node.step = time, step
     sizes.nodes += 1
     return int(sizes.nodes - 1)
 
@@ -71,7 +77,7 @@ def charge(network: Network, node: int, price: int) -> None:
 
 @kernel
 def minimise(network: Network) -> None:
-    """Nodes that gain from a later time move until one that loses holds them; then the same for earlier."""
+    """Move each node that gains from a later time until others' costs hold it. Then do so for earlier."""
     for direction in range(1, -2, -2):
         for source in range(1, network.sizes[0].nodes):
             while network.nodes[source].excess * direction > 0:
@@ -92,13 +98,14 @@ def _move_until_held(network: Network, source: int, direction: int) -> int:
     nodes, heap, sizes = network.nodes, network.heap, network.sizes[0]
     sizes.searches += 1
     nodes[source].search, nodes[source].distance, network.settled[0] = sizes.searches, 0, source
-    done, reached, waiting, nearest, sink = 0, 1, 0, UNBOUNDED, NONE
+    done, reached, nearest, sink = 0, 1, UNBOUNDED, NONE
+    clear(heap)
     while True:
         if done == reached:
-            if waiting == 0 or heap[0] >> 24 >= nearest:
+            distance = int(heap[1].priority) >> _NODE_BITS
+            if size(heap) == 0 or distance >= nearest:
                 break
-            distance, index = heap[0] >> 24, heap[0] & 0xFFFFFF
-            waiting = _pop(heap, waiting)
+            index = pop(heap)
             if distance > nodes[index].distance:
                 continue
             network.settled[reached] = index
@@ -123,7 +130,7 @@ def _move_until_held(network: Network, source: int, direction: int) -> int:
                     network.settled[reached] = index
                     reached += 1
                 else:
-                    waiting = _push(heap, waiting, (distance << 24) + index)
+                    push(heap, float((distance << _NODE_BITS) + index), index)
             link = arc.next_of_head if from_head else arc.next_of_tail
     for index in network.settled[:done]:
         nodes[index].time += direction * (nearest - nodes[index].distance)
@@ -149,26 +156,3 @@ def _augment(network: Network, source: int, sink: int, direction: int) -> None:
             index = arc.head if from_head else arc.tail
     nodes[source].excess -= direction * amount
     nodes[sink].excess += direction * amount
-
-
-@inline_kernel
-def _push(heap: Array, size: int, key: int) -> int:
-    at = size
-    while at > 0 and heap[(at - 1) >> 1] > key:
-        heap[at] = heap[(at - 1) >> 1]
-        at = (at - 1) >> 1
-    heap[at] = key
-    return size + 1
-
-
-@inline_kernel
-def _pop(heap: Array, size: int) -> int:
-    size -= 1
-    key, at = heap[size], 0
-    while 2 * at + 1 < size:
-        child = 2 * at + 1 + (2 * at + 2 < size and heap[2 * at + 2] < heap[2 * at + 1])
-        if heap[child] >= key:
-            break
-        heap[at], at = heap[child], child
-    heap[at] = key
-    return size

@@ -62,6 +62,7 @@ def total(parts: Iterable[Linear]) -> Linear:
 class Kind(Enum):
     REAL = auto()
     BINARY = auto()
+    INTEGER = auto()
     SECONDS = auto()  # whole in the end, but real while `Program.whole_seconds` is off
 
 
@@ -101,7 +102,7 @@ class Program:
 
     def is_integer(self, variable: int) -> bool:
         kind = self.kinds[variable]
-        return kind is Kind.BINARY or (self.whole_seconds and kind is Kind.SECONDS)
+        return self.whole_seconds if kind is Kind.SECONDS else kind is not Kind.REAL
 
     def span(self, expression: Linear) -> tuple[float, float]:
         """The least and the most that the variables' bounds allow."""
@@ -166,12 +167,12 @@ class Program:
         ]
 
     def around(self, values: Sequence[float]) -> "Program":
-        """The program in whole seconds close to a solution, with that solution's binaries."""
+        """The program in whole seconds close to a solution, with that solution's other whole numbers."""
         near = Program()
         near.kinds, near.cost, near.whole_seconds = self.kinds, self.cost, True
         near.lows, near.highs, near.start = self.lows.copy(), self.highs.copy(), self.rounded(values)
         for variable, (kind, value) in enumerate(zip(self.kinds, near.start, strict=True)):
-            room = {Kind.REAL: math.inf, Kind.BINARY: 0, Kind.SECONDS: _ROUNDING_ROOM}[kind]
+            room = {Kind.REAL: math.inf, Kind.SECONDS: _ROUNDING_ROOM}.get(kind, 0)
             near._bound(variable, value - room, value + room)
         for terms, low, high in self.rows:
             near.keep_within(Linear(0, terms), low, high)

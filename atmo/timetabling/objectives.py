@@ -17,7 +17,7 @@ class Rates(NamedTuple):
 
     stay: float = 0.0  # from the arrival to the departure
     run: float = 0.0  # from the departure to the next arrival
-    deviation: float = 0.0  # before or after the call's planned time
+    deviation: float = 0.0  # before or after the call's planned time, if it has one
 
 
 class Objective(NamedTuple):
@@ -51,6 +51,14 @@ def _passengers_aboard(group: Group) -> list[Rates]:
     return list(map(Rates, staying, riding))
 
 
+def _has_planned_times(instance: Instance) -> bool:
+    return any(call.planned is not None for group in instance.groups for call in group.calls)
+
+
+def _deviation(group: Group) -> list[Rates]:
+    return [Rates(deviation=0 if call.planned is None else group.priority) for call in group.calls]
+
+
 OBJECTIVES = {
     "ttt": Objective("Travel time", "s", "travel time, s", "fastest"),
     "ec": Objective("Energy", "kWh", "energy, kWh", "least energy", has_data=has_energy),
@@ -72,6 +80,15 @@ OBJECTIVES = {
         needs="passengers, and no group has a demand."
         " Add an origin-destination table with `atmo energy passengers`, or use ttt.",
         rates=_passengers_aboard,
+    ),
+    "dev": Objective(
+        "Deviation",
+        "s",
+        "deviation from the planned times, s",
+        "least change",
+        has_data=_has_planned_times,
+        needs="planned times, and no call has one. Give calls `planned`, or import a published timetable.",
+        rates=_deviation,
     ),
     "cfl": Objective("Conflicts", "conflicts", "conflicts", "fewest conflicts"),
 }

@@ -19,7 +19,12 @@ if TYPE_CHECKING:
     from atmo.timetabling.run import SolverRun
 
 # The fields of an instance that a solver must declare before it gets them, and how to tell that one is used.
-FEATURES: dict[str, Callable[[Instance], bool]] = {}
+FEATURES: dict[str, Callable[[Instance], bool]] = {
+    "links": lambda instance: bool(instance.links),
+    "closures": lambda instance: bool(instance.closures),
+    "resolution": lambda instance: any(group.resolution > 1 for group in instance.groups),
+    "crossing by end": lambda instance: any(not isinstance(one.crossing, int) for one in instance.sections),
+}
 
 
 @dataclass(frozen=True)

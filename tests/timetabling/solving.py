@@ -1,6 +1,7 @@
 """Short ways to run the solver and its parts in tests."""
 
 import numpy as np
+from hypothesis import strategies as st
 
 from atmo.formats.config_file import load_config
 from atmo.formats.instance_file import parse_instance
@@ -17,6 +18,8 @@ from atmo.timetabling.objectives import choose_objectives
 from atmo.timetabling.parameters import Parameters
 from atmo.timetabling.run import SolverRun
 from atmo.timetabling.search.colony import fresh_pheromone
+from tests.instances import small_cases
+from tests.planning_fields import PLANNING_FIELDS
 
 OBJECTIVES = Values._fields
 EVEN_WEIGHTS = dict.fromkeys(OBJECTIVES, 0.2)
@@ -36,6 +39,12 @@ def solve(
     names, budget = choose_objectives(instance, objectives), Budget(iterations=iterations)
     run = SolverRun(instance, chosen.parameters, names, budget, seed, InProcessExecutor(), start, on_progress)
     return SOLVERS[chosen.solver].solve(run, config)
+
+
+def with_or_without_planning_fields(**options):
+    """A strategy for random cases, most of which have links, closures, a resolution and planned times."""
+    fields = st.sampled_from([PLANNING_FIELDS, (), ("links",), PLANNING_FIELDS])
+    return fields.flatmap(lambda chosen: small_cases(fields=chosen, **options))
 
 
 def context_of(data, objectives=OBJECTIVES):

@@ -1,22 +1,24 @@
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 
 from atmo.timetabling.compiled.compilation import to_schedule, to_timetable
 from atmo.timetabling.compiled.evaluation import evaluate
 from atmo.timetabling.compiled.lone_times import lone_travel_times
-from tests.instances import example_data, small_cases
-from tests.timetabling.solving import context_of, judged, shuttle
+from tests.instances import example_data
+from tests.timetabling.solving import context_of, judged, shuttle, with_or_without_planning_fields
 
 pytestmark = pytest.mark.kernels
 
 
-@given(small_cases(max_groups=5, max_count=3, max_calls=5))
+@settings(max_examples=4 * settings().max_examples)
+@given(with_or_without_planning_fields(max_groups=5, max_count=3, max_calls=5))
 def test_the_kernels_values_equal_the_checkers(case):
     instance, context = context_of(case[0])
     given_schedule = to_schedule(instance, context.problem, case[1])
     assert sorted(to_timetable(instance, given_schedule).rows) == sorted(case[1].rows)
     for schedule in (given_schedule, context.problem.lone_schedule):
-        assert evaluate(context.problem, schedule) == pytest.approx(judged(instance, schedule), abs=2e-3)
+        found, wanted = evaluate(context.problem, schedule), judged(instance, schedule)
+        assert found.by_name() == pytest.approx(wanted.by_name(), abs=2e-3)
 
 
 def test_a_train_alone_passes_where_that_is_quicker():

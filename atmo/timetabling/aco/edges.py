@@ -5,9 +5,10 @@ from atmo.kernels.random import below
 from atmo.kernels.records import Record, Records
 from atmo.timetabling.aco.grid import Grid, slot_offsets, slot_time
 from atmo.timetabling.aco.workspace import AntWorkspace
+from atmo.timetabling.compiled.graph import section_rule
 from atmo.timetabling.compiled.obstacles import buffer_to, gather_on_section, gather_on_tracks
 from atmo.timetabling.compiled.problem import FIXED, Problem
-from atmo.timetabling.compiled.rules import added_headway, base_headway, run_energy, run_limits
+from atmo.timetabling.compiled.rules import added_headway, run_energy, run_limits
 
 
 @inline_kernel
@@ -27,7 +28,9 @@ def own_conflicts(group: Record, held: int) -> int:
 
 @inline_kernel
 def run_held(problem: Problem, call: Record, event: int, added: int) -> int:
-    return int(max(base_headway(problem.rules, call, event, call, event) + added, call.exit_headway))
+    """The seconds that a run keeps the next one of its own group away."""
+    at_entry, at_exit = section_rule(problem.rules, call, event, call, event, False)
+    return int(max(at_entry.seconds + added, at_exit.seconds))
 
 
 @inline_kernel

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from atmo.timetabling.aco.parameters import ColonyParameters
+from atmo.timetabling.objectives import SUMS
 from atmo.timetabling.pareto.archive import Weights
 
 
@@ -44,7 +45,9 @@ def draw_weights(
 
 def settings_for(weights: Weights, iteration: int, parameters: ColonyParameters) -> AntSettings:
     in_layer_2 = [weights.get(name, 0.0) for name in ("ttt", "ec", "st", "cfl")]
-    in_layer_2[0] += weights.get("ptt", 0.0)  # among one call's edges, the two rank and scale alike
+    in_layer_2[0] += sum(
+        weights.get(name, 0.0) for name in SUMS
+    )  # among one call's edges, they rank as time does
     searches = parameters.n_ls > 0 and _in_first_phase(iteration, parameters.n_ls, parameters.n_no_ls)
     return AntSettings(
         _in_first_phase(iteration, parameters.n_smart, parameters.n_fast),

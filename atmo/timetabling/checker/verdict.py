@@ -11,13 +11,14 @@ from typing import NamedTuple
 from atmo.errors import MOST_REPORTED, suggestion
 from atmo.timetabling.checker.conflicts import Conflict, ConflictSearch, Train, Use, closure_conflicts
 from atmo.timetabling.checker.links import held_tracks, link_conflict, running_pairs
+from atmo.timetabling.checker.sums import TRAIN_SUMS, TrainSum
 from atmo.timetabling.model.clock_times import DAY, format_durations, format_span, format_time
 from atmo.timetabling.model.curves import leg_energy
 from atmo.timetabling.model.instance import Call, Event, Group, Instance
 from atmo.timetabling.model.links import LinkedPair, TrainCall, linked_pairs
-from atmo.timetabling.model.passengers import Ride, has_passengers, rides_of
 from atmo.timetabling.model.routes import Route, RouteCall, resolve_routes
 from atmo.timetabling.model.timetable import Row, Timetable, Values
+from atmo.timetabling.objectives import OBJECTIVES
 
 __all__ = ["Checker", "Conflict", "Fault", "Verdict", "check_timetable"]
 
@@ -80,7 +81,8 @@ class Checker:
         self._instance, self._reach = instance, reach
         self._routes = resolve_routes(instance)
         self._extras = _track_extras(self._routes)
-        self._rides = [list(rides_of(group)) for group in instance.groups]
+        self._summed = [name for name in TRAIN_SUMS if OBJECTIVES[name].has_data(instance)]
+        self._sums = [{name: TRAIN_SUMS[name](group) for name in self._summed} for group in instance.groups]
         self._pairs = list(linked_pairs(instance))
         self._fixed = {group.id for group in instance.groups if group.type == "fixed"}
         self._locations = {location.id: location for location in instance.locations}
@@ -90,9 +92,9 @@ class Checker:
         for row in timetable.rows:
             journeys[row.group, row.train].append(row)
         tally = _Tally(self._extras)
-        for route, rides in zip(self._routes, self._rides, strict=True):
+        for route, sums in zip(self._routes, self._sums, strict=True):
             own = [journeys.pop((route.group.id, rank + 1), []) for rank in range(route.group.count)]
-            tally.add_group(route, own, rides)
+            tally.add_group(route, own, sums)
         faults = (*tally.faults, *self._strangers(list(journeys)))
         pairs = running_pairs(self._pairs, tally.journeys)
         search, warnings = self._search_conflicts(tally, pairs), []
@@ -107,7 +109,7 @@ class Checker:
             search.smallest_buffer,
             tally.optional_trains,
             search.count,
-            round(tally.passenger_time, 3) if has_passengers(self._instance) else None,
+            **{name: round(tally.sums[name], 3) for name in self._summed},
         )
         return Verdict(values, faults, tuple(search.conflicts), tuple(search.close_pairs), tuple(warnings))
 
@@ -159,12 +161,13 @@ class _Tally:
 
     def __init__(self, extras: Extras) -> None:
         self.extras = extras
-        self.travel_time = self.energy = self.optional_trains = self.passenger_time = 0.0
+        self.travel_time = self.energy = self.optional_trains = 0.0
+        self.sums: dict[str, float] = defaultdict(float)
         self.faults: list[Fault] = []
         self.journeys: dict[Train, list[Row]] = {}  # of the trains that run and follow their routes
         self.on_section: dict[str, list[Use]] = defaultdict(list)
 
-    def add_group(self, route: Route, journeys: list[list[Row]], rides: Sequence[Ride]) -> None:
+    def add_group(self, route: Route, journeys: list[list[Row]], sums: dict[str, TrainSum]) -> None:
         group = route.group
         if group.type == "optional" and not any(journeys):
             return
@@ -174,8 +177,8 @@ class _Tally:
         for rank, journey in enumerate(journeys):
             self.travel_time += group.priority * (journey[-1].arrival - journey[0].departure)
             self.optional_trains += group.priority * (group.type == "optional")
-            for start, end, passengers in rides:
-                self.passenger_time += passengers * (journey[end].arrival - journey[start].departure)
+            for name, of_train in sums.items():
+                self.sums[name] += of_train(journey)
             self._add_train(route, journey, journeys[rank - 1] if rank else [])
 
     def _add_train(self, route: Route, journey: list[Row], train_before: list[Row]) -> None:

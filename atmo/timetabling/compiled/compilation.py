@@ -8,9 +8,11 @@ from typing import Any
 import numpy as np
 
 from atmo.kernels.records import Array, Records, blank_records
+from atmo.timetabling.compiled.links import compile_links, vehicle_spans
 from atmo.timetabling.compiled.problem import (
     ANY,
     CALL,
+    CLOSURE,
     FIXED,
     GROUP,
     MOVABLE,
@@ -25,33 +27,38 @@ from atmo.timetabling.compiled.problem import (
     empty_schedule,
 )
 from atmo.timetabling.model.curves import Shape
-from atmo.timetabling.model.instance import EVENTS, Group, HeadwayRule, Instance
-from atmo.timetabling.model.passengers import rides_of
+from atmo.timetabling.model.instance import EVENTS, HeadwayRule, Instance
 from atmo.timetabling.model.routes import Leg, Route, RouteCall, resolve_routes
 from atmo.timetabling.model.timetable import Row, Timetable
-from atmo.timetabling.model.windows import Freedom, Option, freedom_alone, run_span
+from atmo.timetabling.model.windows import Freedom, Option, freedom_alone, run_span, train_shifts
+from atmo.timetabling.objectives import OBJECTIVES, SUMS, Objective, Rates
 
 _KINDS = {"movable": MOVABLE, "fixed": FIXED, "optional": OPTIONAL}
 Fields = dict[str, Any]
 
 
 def compile_instance(instance: Instance) -> Problem:
-    tables = _Tables(instance)
+    rows = _Rows(instance)
     for route in resolve_routes(instance):
-        tables.add_group(route)
-    calls, visits = _records(tables.calls, CALL), _records(tables.visits, VISIT)
-    cap = instance.stability_cap
+        rows.add_group(route)
+    calls, visits = _records(rows.calls, CALL), _records(rows.visits, VISIT)
+    cap, (links, vehicles) = instance.stability_cap, compile_links(instance, visits)
     return Problem(
-        groups=_records(tables.groups, GROUP),
-        trains=_records(tables.trains, TRAIN),
+        groups=_records(rows.groups, GROUP),
+        trains=_records(rows.trains, TRAIN),
         calls=calls,
-        options=_records(tables.options, OPTION),
-        option_tracks=np.array(tables.option_tracks, np.int64),
-        rules=_records(tables.rules, RULE),
+        options=_records(rows.options, OPTION),
+        option_tracks=np.array(rows.option_tracks, np.int64),
+        rules=_records(rows.rules, RULE),
         visits=visits,
-        at_location=_index_locations(visits, calls, cap),
-        on_section=_index_sections(visits, calls, cap + np.array(tables.section_reach, np.int64)),
-        lone_schedule=np.array(tables.lone_schedule, PLACED).view(np.recarray),
+        at_location=_index_locations(visits, calls, vehicles, cap),
+        on_section=_index_sections(visits, calls, cap + np.array(rows.section_reach, np.int64)),
+        links=links,
+        vehicles=vehicles,
+        closures=_records(rows.closures, CLOSURE),
+        rates=np.array([_rates(OBJECTIVES[name], instance, len(calls)) for name in SUMS]),
+        has_sum=np.array([OBJECTIVES[name].has_data(instance) for name in SUMS]),
+        lone_schedule=np.array(rows.lone_schedule, PLACED).view(np.recarray),
         stability_cap=cap,
     )
 
@@ -92,7 +99,7 @@ def _visit_names(instance: Instance) -> list[tuple[str, int, str]]:
     ]
 
 
-class _Tables:
+class _Rows:
     """The rows of every array, gathered group by group."""
 
     def __init__(self, instance: Instance) -> None:
@@ -107,11 +114,15 @@ class _Tables:
         self.options: list[Fields] = []
         self.rules: list[Fields] = []
         self.visits: list[Fields] = []
+        self.closures: list[Fields] = []
+        self.closed = _closed_resources(instance)
         self.option_tracks: list[int] = []
         self.lone_schedule: list[tuple[int, int, int, bool]] = []
 
     def add_group(self, route: Route) -> None:
         group, freedom = route.group, freedom_alone(route)
+        shifts = train_shifts(route)
+        uneven = shifts != [rank * group.period for rank in range(group.count)]
         common = {"kind": _KINDS[group.type], "priority": group.priority}
         common |= {"first_call": len(self.calls), "length": len(route.calls)}
         self.groups.append(
@@ -121,21 +132,23 @@ class _Tables:
                 "trains": group.count,
                 "period": group.period,
                 "step": group.step,
+                "uneven": uneven,
             }
         )
-        for position, load in enumerate(_loads(group)):
+        for position in range(len(route.calls)):
             self._add_call(route, position, freedom)
-            self.calls[-1] |= load
-        common["carries"] = bool(group.demand)
         # Only the first train is held back by the rule that no time is below 0.
-        later = freedom_alone(route, -group.count * group.period) if freedom.arrivals[0][0] == 0 else freedom
-        for rank in range(group.count):
+        not_before = -group.count * group.period if freedom.arrivals[0][0] < group.resolution else 0
+        own = freedom
+        for rank, shift in enumerate(shifts):
             self.trains.append(
                 common | {"group": len(self.groups) - 1, "rank": rank, "first_visit": len(self.visits)}
             )
-            self._add_visits(later if rank else freedom, rank * group.period)
+            if rank and (uneven or (rank == 1 and not_before)):
+                own = freedom_alone(route, not_before, rank=rank)
+            self._add_visits(own, rank * group.period)
             for here, options, step in zip(route.calls, freedom.options, freedom.path, strict=True):
-                option, shift = options[step.option], rank * group.period
+                option = options[step.option]
                 track = _track_positions(here, option)[0]
                 self.lone_schedule.append((step.arrival + shift, step.departure + shift, track, option.stop))
 
@@ -166,6 +179,10 @@ class _Tables:
             "fixed": route.group.type == "fixed",
             "section": NONE,
             "stop_covers_pass": _stop_covers_pass(route, position),
+            "resolution": here.resolution,
+            "planned": NONE if here.call.planned is None else here.call.planned,
+            "location_tracks": len(here.location.tracks),
+            "first_closure": len(self.closures),
         }
         for option in options:
             self._add_option(here, option)
@@ -179,7 +196,9 @@ class _Tables:
             limits = spans[0] if call["fixed"] else (here.call.min_run, here.call.max_run)
             call |= {"min_run": limits[0], "max_run": NONE if limits[1] is None else limits[1]}
             call["run_slack"] = route.group.run_slack
-        self.calls.append(call)
+        self.closures += self.closed["location", here.location.id]
+        self.closures += self.closed["section", here.leg.section.id] if here.leg else []
+        self.calls.append(call | {"end_closure": len(self.closures)})
 
     def _add_option(self, here: RouteCall, option: Option) -> None:
         first_track = len(self.option_tracks)
@@ -203,19 +222,20 @@ class _Tables:
             self.rule_slices[section.id, leg.direction] = len(self.rules), len(self.rules) + len(rules)
             self.rules += map(self._rule_fields, rules)
         first_rule, end_rule = self.rule_slices[section.id, leg.direction]
-        headway = max([section.headway, *(rule.headway for rule in section.headway_rules)])
+        crossing = section.crossing_after(leg.direction)
+        by_rule = (rule["headway"] for rule in self.rules[first_rule:end_rule])
+        clearance = max(section.headway, section.headway_at_exit, crossing, *by_rule)
         # A headway counts from the entry, so only a slope above 1 can push it further past the exit.
-        headway += math.ceil(max(0, run.headway_slope - 1) * longest_run)
-        self.section_reach[index] = max(
-            self.section_reach[index], headway, section.headway_at_exit, section.longest_crossing
-        )
+        by_slope = math.ceil(max(0, run.headway_slope - 1) * longest_run)
+        self.section_reach[index] = max(self.section_reach[index], clearance + by_slope)
         return {
             "section": index,
             "forward": leg.direction == "forward",
             "stock": self.stock_index[leg.stock],
             "headway": section.headway,
             "exit_headway": section.headway_at_exit,
-            "crossing": section.longest_crossing,
+            "crossing": crossing,
+            "clearance": clearance,
             "first_rule": first_rule,
             "end_rule": end_rule,
             "time": [run.time[event] for event in EVENTS],
@@ -242,13 +262,25 @@ def _curve_fields(leg: Leg) -> Fields:
     return {"curved": curved} | {f"curve_{name}": column for name, column in columns}
 
 
-def _loads(group: Group) -> list[Fields]:
-    """By call: the passengers on the run onward, and those who stay aboard there."""
-    aboard, staying = np.zeros((2, len(group.calls)))
-    for start, end, passengers in rides_of(group):
-        aboard[start:end] += passengers
-        staying[start + 1 : end] += passengers
-    return [{"aboard": one, "staying": other} for one, other in zip(aboard, staying, strict=True)]
+def _rates(objective: Objective, instance: Instance, calls: int) -> Array:
+    if not (objective.rates and objective.has_data(instance)):
+        return np.zeros((calls, len(Rates._fields)))
+    return np.array([rates for group in instance.groups for rates in objective.rates(group)], float)
+
+
+def _closed_resources(instance: Instance) -> dict[tuple[str, str | None], list[Fields]]:
+    """The rows of `Problem.closures`, by location or section."""
+    locations, closed = {place.id: place for place in instance.locations}, defaultdict(list)
+    for closure in instance.closures:
+        times = {"start": closure.start, "end": closure.end}
+        if closure.location is None:
+            closed["section", closure.section].append(times | {"track": NONE})
+            continue
+        names = [track.id for track in locations[closure.location].tracks]
+        closed["location", closure.location] += [
+            times | {"track": names.index(name)} for name in closure.tracks or names
+        ]
+    return closed
 
 
 def _stop_covers_pass(route: Route, position: int) -> bool:
@@ -276,10 +308,11 @@ def _records(rows: Sequence[Fields], record: np.dtype[Any]) -> Records:
     return table
 
 
-def _index_locations(visits: Records, calls: Records, cap: int) -> Array:
+def _index_locations(visits: Records, calls: Records, vehicles: Array, cap: int) -> Array:
     end = visits.latest_departure + calls.separation[visits.call] + cap
+    start, end = vehicle_spans(visits, vehicles, visits.earliest_arrival, end)
     users = np.arange(len(visits))
-    return _index(visits, "at_location", users, calls.location[visits.call], visits.earliest_arrival, end)
+    return _index(visits, "at_location", users, calls.location[visits.call], start, end)
 
 
 def _index_sections(visits: Records, calls: Records, reach: Array) -> Array:

@@ -1,39 +1,57 @@
-"""A schedule's objective values, as the solver counts them."""
+"""A schedule's objective values, as the solvers count them."""
 
-from atmo.kernels.jit import entry_kernel, kernel
-from atmo.kernels.records import Record, Records
+from atmo.kernels.jit import entry_kernel, inline_kernel, kernel
+from atmo.kernels.records import Array, Record, Records, blank_records
+from atmo.timetabling.compiled.graph import PAIR, time_of
+from atmo.timetabling.compiled.pairs import find_pairs
 from atmo.timetabling.compiled.problem import NONE, OPTIONAL, Problem
-from atmo.timetabling.compiled.rules import can_conflict, run_energy, run_event, section_buffer, track_buffer
+from atmo.timetabling.compiled.rules import planned_event, run_energy, run_event
 from atmo.timetabling.model.timetable import Values
+from atmo.timetabling.objectives import SUMS
+
+STAY, RUN, DEVIATION = 0, 1, 2  # the fields of `Rates`
+_NO_PAIRS = blank_records(0, PAIR)
 
 
 def evaluate(problem: Problem, schedule: Records) -> Values:
-    ttt, ec, st, ntr, cfl, ptt = objective_values(problem, schedule)
-    passengers = round(float(ptt), 3) if problem.trains["carries"].any() else None
-    return Values(float(ttt), round(float(ec), 3), int(st), float(ntr), int(cfl), passengers)
+    ttt, ec, ntr = _sums_over_trains(problem, schedule)
+    cfl, st = find_pairs(problem, schedule, 0, len(schedule), 0, 0, True, _NO_PAIRS)
+    sums = {
+        name: round(float(_sum_over_calls(problem, schedule, problem.rates[index])), 3)
+        for index, name in enumerate(SUMS)
+        if problem.has_sum[index]
+    }
+    return Values(float(ttt), round(float(ec), 3), int(st), float(ntr), int(cfl), **sums)
 
 
 @entry_kernel
-def objective_values(problem: Problem, schedule: Records) -> tuple[float, float, int, float, int, float]:
-    ttt = ec = ntr = ptt = 0.0
-    for index in range(len(problem.trains)):
-        train = problem.trains[index]
+def _sums_over_trains(problem: Problem, schedule: Records) -> tuple[float, float, float]:
+    ttt = ec = ntr = 0.0
+    for train in problem.trains:
         if schedule[train.first_visit].track != NONE:
             ttt += train.priority * travel_time(schedule, train)
             ec += train.priority * train_energy(problem, schedule, train)
             ntr += train.priority * (train.kind == OPTIONAL)
-            ptt += passenger_time(problem, schedule, train)
-    st, cfl = _stability_and_conflicts(problem, schedule)
-    return ttt, ec, st, ntr, cfl, ptt
+    return ttt, ec, ntr
 
 
-@kernel
+@entry_kernel
+def _sum_over_calls(problem: Problem, schedule: Records, rates: Array) -> float:
+    total = 0.0
+    for train in problem.trains:
+        if schedule[train.first_visit].track != NONE:
+            total += train_sum(problem, schedule, train, rates)
+    return total
+
+
+@inline_kernel
 def travel_time(schedule: Records, train: Record) -> int:
     return int(schedule[train.first_visit + train.length - 1].arrival - schedule[train.first_visit].departure)
 
 
 @kernel
 def train_energy(problem: Problem, schedule: Records, train: Record) -> float:
+    """In kWh, without the train's priority."""
     energy = 0.0
     for position in range(train.length - 1):
         visit = train.first_visit + position
@@ -43,30 +61,15 @@ def train_energy(problem: Problem, schedule: Records, train: Record) -> float:
 
 
 @kernel
-def passenger_time(problem: Problem, schedule: Records, train: Record) -> float:
-    seconds = 0.0
-    for position in range(train.length - 1 if train.carries else 0):
-        call, placed = problem.calls[train.first_call + position], schedule[train.first_visit + position]
-        seconds += call.staying * (placed.departure - placed.arrival)
-        seconds += call.aboard * (schedule[train.first_visit + position + 1].arrival - placed.departure)
-    return seconds
-
-
-@kernel
-def _stability_and_conflicts(problem: Problem, schedule: Records) -> tuple[int, int]:
-    smallest, conflicts = problem.stability_cap, 0
-    for index in range(len(schedule)):
-        visit, placed = problem.visits[index], schedule[index]
-        if placed.track == NONE:
-            continue
-        for position in range(visit.own_at_location + 1, visit.end_at_location):
-            other = problem.at_location[position]
-            if schedule[other].track == placed.track and can_conflict(visit, problem.visits[other]):
-                buffer = track_buffer(problem.calls[visit.call], placed, schedule[other])
-                smallest, conflicts = min(smallest, buffer), conflicts + (buffer < 0)
-        for position in range(visit.own_on_section + 1, visit.end_on_section):
-            other = problem.on_section[position]
-            if schedule[other].track != NONE and can_conflict(visit, problem.visits[other]):
-                buffer = section_buffer(problem, schedule, index, other)
-                smallest, conflicts = min(smallest, buffer), conflicts + (buffer < 0)
-    return smallest, conflicts
+def train_sum(problem: Problem, schedule: Records, train: Record, rates: Array) -> float:
+    """One train's part of a sum over calls, which has these `Rates` for each call."""
+    total = 0.0
+    for position in range(train.length):
+        call, visit = train.first_call + position, train.first_visit + position
+        total += rates[call, STAY] * (schedule[visit].departure - schedule[visit].arrival)
+        if position + 1 < train.length:
+            total += rates[call, RUN] * (schedule[visit + 1].arrival - schedule[visit].departure)
+        if rates[call, DEVIATION]:
+            event, planned = planned_event(problem, visit)
+            total += rates[call, DEVIATION] * abs(time_of(schedule, event) - planned)
+    return total

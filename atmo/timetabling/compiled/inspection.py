@@ -1,58 +1,14 @@
-"""Look at a schedule with the solver's own kernels: its hard rules, and its close pairs."""
+"""Whether a schedule keeps its trains' own rules. The MILP's answers are tested so before they count."""
 
-import numpy as np
-
-from atmo.kernels.jit import entry_kernel, inline_kernel, kernel
-from atmo.kernels.records import Record, Records, blank_records, record_type
+from atmo.kernels.jit import entry_kernel, kernel
+from atmo.kernels.records import Record, Records
 from atmo.timetabling.compiled.problem import NONE, Problem
-from atmo.timetabling.compiled.rules import (
-    can_conflict,
-    chosen_option,
-    run_limits,
-    section_buffer,
-    track_buffer,
-)
-
-CLOSE_PAIR = record_type("one other buffer on_section")  # on a section, the visits that the two runs leave
-
-
-def close_pairs(problem: Problem, schedule: Records, below: int) -> Records:
-    """The pairs with a buffer below a limit, of those whose windows come within the stability cap."""
-    pairs = blank_records(4 * len(schedule), CLOSE_PAIR)
-    while (count := _find_close_pairs(problem, schedule, below, pairs)) > len(pairs):
-        pairs = blank_records(count, CLOSE_PAIR)
-    return np.asarray(pairs[:count])
-
-
-@entry_kernel
-def _find_close_pairs(problem: Problem, schedule: Records, below: int, pairs: Records) -> int:
-    count = 0
-    for one in range(len(schedule)):
-        visit = problem.visits[one]
-        if schedule[one].track == NONE:
-            continue
-        for other in problem.at_location[visit.own_at_location + 1 : visit.end_at_location]:
-            if schedule[other].track == schedule[one].track and can_conflict(visit, problem.visits[other]):
-                buffer = track_buffer(problem.calls[visit.call], schedule[one], schedule[other])
-                count = _note(pairs, count, one, other, buffer, 0) if buffer < below else count
-        for other in problem.on_section[visit.own_on_section + 1 : visit.end_on_section]:
-            if schedule[other].track != NONE and can_conflict(visit, problem.visits[other]):
-                buffer = section_buffer(problem, schedule, one, other)
-                count = _note(pairs, count, one, other, buffer, 1) if buffer < below else count
-    return count
-
-
-@inline_kernel
-def _note(pairs: Records, count: int, one: int, other: int, buffer: int, on_section: int) -> int:
-    if count < len(pairs):
-        pair = pairs[count]
-        pair.one, pair.other, pair.buffer, pair.on_section = one, other, buffer, on_section
-    return count + 1
+from atmo.timetabling.compiled.rules import chosen_option, run_limits
 
 
 @entry_kernel
 def keeps_hard_rules(problem: Problem, schedule: Records) -> bool:
-    """Whether every train that runs keeps its windows, tracks, modes, dwells, run times and period."""
+    """Whether every train that runs keeps its windows, tracks, modes, dwells, runs, resolution and period."""
     for index in range(len(problem.trains)):
         train = problem.trains[index]
         if schedule[train.first_visit].track == NONE:
@@ -77,6 +33,7 @@ def _keeps_own_rules(problem: Problem, schedule: Records, train: Record) -> bool
             visit.earliest_arrival <= placed.arrival <= visit.latest_arrival
             and visit.earliest_departure <= placed.departure <= visit.latest_departure
             and option.dwell_low <= placed.departure - placed.arrival <= option.dwell_high
+            and placed.departure % problem.calls[visit.call].resolution == 0
         ):
             return False
         if previous != NONE:

@@ -1,11 +1,11 @@
-"""A run's energy curve as costs in a network of times."""
+"""A run's energy curve as a piecewise-linear cost in a network of times."""
 
 from atmo.kernels.jit import kernel
 from atmo.kernels.min_cost_flow import UNBOUNDED, Network, add_arc, charge
 from atmo.kernels.records import Record
 from atmo.timetabling.compiled.rules import run_energy
 
-# Where the chords meet, in seconds from the present run time. They lie above the curve and touch it there,
+# Where the pieces meet, in seconds from the present run time. They lie above the curve and touch it there,
 # so retiming never costs energy that it does not see, and times that it leaves alone are the best.
 _JOINTS = (-81, -27, -9, -3, -1, 0, 1, 3, 9, 27, 81)
 MOST_PIECES = len(_JOINTS) + 1

@@ -1,14 +1,15 @@
-"""The rules on run times and buffers, as kernels."""
+"""A train's own rules, as kernels: its options, run times, energy and resolution."""
 
 import math
 
 from atmo.kernels.jit import inline_kernel
 from atmo.kernels.records import Record, Records
-from atmo.timetabling.compiled.problem import ANY, NONE, Problem
+from atmo.timetabling.compiled.problem import NONE, Problem
 
 
 @inline_kernel
 def run_event(schedule: Records, visit: int) -> int:
+    """The stop pattern of the run that leaves a visit."""
     return int(2 * schedule[visit].stop + schedule[visit + 1].stop)
 
 
@@ -24,6 +25,7 @@ def run_limits(call: Record, leaving: Record, reaching: Record) -> tuple[int, in
 
 @inline_kernel
 def run_energy(call: Record, event: int, run: int) -> float:
+    """The kWh of a run that takes `run` seconds."""
     if has_curve(call, event):
         gone = min(run - call.curve_start[event], call.curve_length[event])
         bend = call.curve_curvature[event] * max(0.0, gone) ** 2
@@ -37,8 +39,8 @@ def has_curve(call: Record, event: int) -> bool:
 
 
 @inline_kernel
-def run_worth(call: Record, event: int, low: int, high: int, energy_price: float) -> int:
-    """The run time, from `low` to `high`, at which a further second saves less than a second is worth."""
+def cheapest_run(call: Record, event: int, low: int, high: int, energy_price: float) -> int:
+    """The cheapest run time from `low` to `high`, if a kWh costs `energy_price` seconds."""
     if not has_curve(call, event):
         return high if energy_price * call.energy_slope > 1 else low
     gain, fading = energy_price * call.curve_slope[event] - 1, 2 * energy_price * call.curve_curvature[event]
@@ -49,62 +51,34 @@ def run_worth(call: Record, event: int, low: int, high: int, energy_price: float
 
 
 @inline_kernel
+def slope_seconds(slope: float, run: int, shortest: int) -> int:
+    """The whole seconds that a slow run adds to a headway with this slope."""
+    return math.ceil(float(slope * max(0, run - shortest)) - 1e-9)
+
+
+@inline_kernel
 def added_headway(call: Record, event: int, run: int) -> int:
-    """What a slow run adds to the headway behind it."""
-    return math.ceil(float(call.headway_slope * max(0, run - call.time[event])) - 1e-9)
+    """The seconds that a run of this length adds to the entry headway behind it."""
+    return slope_seconds(call.headway_slope, run, call.time[event])
 
 
 @inline_kernel
-def base_headway(rules: Records, first: Record, first_event: int, second: Record, second_event: int) -> int:
-    """The entry headway between two calls' runs in one direction, before any supplement."""
-    for index in range(first.end_rule - 1, first.first_rule - 1, -1):
-        rule = rules[index]
-        if (
-            (rule.first_stock == ANY or rule.first_stock == first.stock)
-            and (rule.second_stock == ANY or rule.second_stock == second.stock)
-            and (rule.first_event == ANY or rule.first_event == first_event)
-            and (rule.second_event == ANY or rule.second_event == second_event)
-        ):
-            return int(rule.headway)
-    return int(first.headway)
+def next_multiple(time: int, step: int) -> int:
+    """The first multiple of `step` that is not below `time`."""
+    return time + -time % step if step > 1 else time
 
 
 @inline_kernel
-def entry_headway(problem: Problem, schedule: Records, first: int, second: int) -> int:
-    call, event = problem.calls[problem.visits[first].call], run_event(schedule, first)
-    follower = problem.calls[problem.visits[second].call]
-    base = base_headway(problem.rules, call, event, follower, run_event(schedule, second))
-    return base + added_headway(call, event, schedule[first + 1].arrival - schedule[first].departure)
+def last_multiple(time: int, step: int) -> int:
+    """The last multiple of `step` that is not above `time`."""
+    return time - time % step if step > 1 else time
 
 
 @inline_kernel
-def section_lead(problem: Problem, schedule: Records, first: int, second: int) -> int:
-    """The buffer between the runs that leave two visits, in this order."""
-    call = problem.calls[problem.visits[first].call]
-    if problem.visits[first].forward != problem.visits[second].forward:
-        return int(schedule[second].departure - schedule[first + 1].arrival - call.crossing)
-    at_entry = schedule[second].departure - schedule[first].departure
-    at_exit = schedule[second + 1].arrival - schedule[first + 1].arrival
-    return int(min(at_entry - entry_headway(problem, schedule, first, second), at_exit - call.exit_headway))
-
-
-@inline_kernel
-def section_buffer(problem: Problem, schedule: Records, one: int, other: int) -> int:
-    if schedule[one].departure > schedule[other].departure:
-        one, other = other, one
-    buffer = section_lead(problem, schedule, one, other)
-    return buffer if buffer > 0 else max(buffer, section_lead(problem, schedule, other, one))
-
-
-@inline_kernel
-def track_buffer(call: Record, one: Record, other: Record) -> int:
-    return int(max(other.arrival - one.departure, one.arrival - other.departure) - call.separation)
-
-
-@inline_kernel
-def can_conflict(one: Record, other: Record) -> bool:
-    """Whether two visits are of different trains, not both fixed."""
-    return bool(one.train != other.train and not (one.fixed and other.fixed))
+def planned_event(problem: Problem, visit: int) -> tuple[int, int]:
+    """The event of a visit that has a planned time, and that time."""
+    call, train = problem.calls[problem.visits[visit].call], problem.trains[problem.visits[visit].train]
+    return 2 * visit + (call.section != NONE), call.planned + train.rank * problem.groups[train.group].period
 
 
 @inline_kernel
@@ -117,3 +91,15 @@ def chosen_option(problem: Problem, call: Record, placed: Record) -> int:
                 if problem.option_tracks[position] == placed.track:
                     return index
     return NONE
+
+
+@inline_kernel
+def own_limits(problem: Problem, schedule: Records, visit: int) -> tuple[int, int, int, int]:
+    """The shortest and longest stay, and run onward, that the schedule's tracks and modes allow."""
+    index = problem.visits[visit].call
+    call = problem.calls[index]
+    option, low, high = problem.options[chosen_option(problem, call, schedule[visit])], 0, 0
+    if call.section != NONE:
+        reaching = problem.options[chosen_option(problem, problem.calls[index + 1], schedule[visit + 1])]
+        low, high = run_limits(call, option, reaching)
+    return option.dwell_low, option.dwell_high, low, high

@@ -9,12 +9,19 @@ from atmo.kernels.records import Array, blank_records
 from atmo.runtime.budget import Clock
 from atmo.runtime.executor import Executor
 from atmo.timetabling.energy import tracing
-from atmo.timetabling.energy.initialiser import NO_EVENTS, START_COST, draw_seeds, end_prices
+from atmo.timetabling.energy.initialiser import NO_EVENTS, START_COST, draw_mips, end_prices
 from atmo.timetabling.energy.operators import MATING
 from atmo.timetabling.energy.population import Member, fittest, front_of, points_of, tournament_winners
+from atmo.timetabling.energy.repair import score
 from atmo.timetabling.energy.retiming import Prices
-from atmo.timetabling.energy.rules import score
-from atmo.timetabling.energy.tasks import EnergyContext, Seed, run_matings, run_retiming, run_seed, warm_up
+from atmo.timetabling.energy.tasks import (
+    EnergyContext,
+    InitialMip,
+    run_matings,
+    run_mip,
+    run_retiming,
+    warm_up,
+)
 from atmo.timetabling.pareto.archive import thin
 
 SMALLEST_BATCH_SECONDS = 0.01  # a shorter task costs more to send than to do
@@ -43,7 +50,7 @@ class Evolution:
         self._executor.warm_up(warm_up, self._shared)
 
     def seed_by_milp(self, clock: Clock) -> None:
-        seeds = draw_seeds(self._ends, len(self._start), self._parameters, self._random)
+        seeds = draw_mips(self._ends, len(self._start), self._parameters, self._random)
         self._solve(seeds[:2], clock)
         self._solve([*self._weighted_seeds(), *seeds[2:]], clock)
 
@@ -86,18 +93,18 @@ class Evolution:
         limit = self._start_score[1] + 1e-6
         return next((member for member in reversed(self.front) if member.time <= limit), None)
 
-    def _weighted_seeds(self) -> list[Seed]:
+    def _weighted_seeds(self) -> list[InitialMip]:
         if len(self.front) < 2:
             return []
         mean = tracing.prices_between(self.front[0], self.front[-1])
         factors = WEIGHT_RANGE ** np.linspace(-1, 1, self._parameters.weighted_milps + 2)[1:-1]
         weighted = [np.multiply(mean, (factor, 1 / factor)) for factor in factors]
         scaled = [prices * START_COST / (np.abs(self._start_score) @ prices or 1) for prices in weighted]
-        return [Seed(Prices(*prices.tolist()), NO_EVENTS, True) for prices in scaled]
+        return [InitialMip(Prices(*prices.tolist()), NO_EVENTS, True) for prices in scaled]
 
-    def _solve(self, seeds: Sequence[Seed], clock: Clock) -> None:
+    def _solve(self, seeds: Sequence[InitialMip], clock: Clock) -> None:
         gap = self._parameters.milp_gap * START_COST
-        self._admit(self._executor.map(run_seed, [(self._shared, seed, gap, clock) for seed in seeds]))
+        self._admit(self._executor.map(run_mip, [(self._shared, seed, gap, clock) for seed in seeds]))
 
     def _retime(self, many: Sequence[Prices], precision: float, clock: Clock) -> list[Member]:
         """At each of the prices, from the cheapest timetable so far."""

@@ -7,7 +7,7 @@ import numpy as np
 from atmo.kernels.jit import entry_kernel, inline_kernel, kernel
 from atmo.kernels.random import below, restart_stream, uniform
 from atmo.kernels.records import Array, Records, record_type
-from atmo.timetabling.energy.rules import move, repair, score
+from atmo.timetabling.energy.repair import move, repair, score
 from atmo.timetabling.energy.timing import Timing
 
 MATING = record_type("first second seed")  # two rows of the parents, and the child's own random stream

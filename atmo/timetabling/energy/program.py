@@ -33,7 +33,7 @@ class TimingProgram:
         costs = zip(pairwise(self._times), timing.events.time_cost.tolist(), strict=False)
         self._travel = total((after - before) * cost for (before, after), cost in costs if cost)
         self._orders: list[int] = []
-        for pair in timing.gaps.tolist():
+        for pair in timing.arcs.tolist():
             self._add_pair(pair)
 
     def variant(self, prices: Prices, locked: Array, reorders: bool) -> Program:

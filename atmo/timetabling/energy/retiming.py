@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from atmo.kernels.jit import as_int64, entry_kernel, inline_kernel, kernel
+from atmo.kernels.jit import entry_kernel, inline_kernel, kernel
 from atmo.kernels.min_cost_flow import (
     HARD,
     UNBOUNDED,
+    URGENT,
     Network,
     add_arc,
     add_node,
@@ -16,13 +17,15 @@ from atmo.kernels.min_cost_flow import (
     minimise,
 )
 from atmo.kernels.records import Array, Record
+from atmo.kernels.rounding import round_to_steps
+from atmo.timetabling.compiled.graph import least_length
+from atmo.timetabling.compiled.obstacles import NEVER
 from atmo.timetabling.compiled.piecewise_costs import MOST_PIECES, add_piecewise_cost
 from atmo.timetabling.compiled.rules import has_curve
-from atmo.timetabling.energy.rules import lead, needed, score, spare
+from atmo.timetabling.energy.repair import lead, score, spare
 from atmo.timetabling.energy.timing import ENTRY, EXIT, Timing
 
-DEAREST_SECOND = 1 << 20  # flows are whole numbers
-OVERLAP_PRICE = 1 << 36  # of each second that a gap lacks: more than time and energy can ever repay
+DEAREST_SECOND = 1 << 20
 MOST_ROUNDS = 25
 
 
@@ -31,8 +34,8 @@ class Prices(NamedTuple):
     time: float  # of a second of the objective
 
 
-def make_room(timing: Timing) -> Network:
-    arcs = len(timing.events) + len(timing.ties) + MOST_PIECES * len(timing.runs) + 3 * len(timing.gaps)
+def make_retiming_network(timing: Timing) -> Network:
+    arcs = 2 * len(timing.events) + len(timing.ties) + MOST_PIECES * len(timing.runs) + 3 * len(timing.arcs)
     return make_network(len(timing.events) + 1, arcs)
 
 
@@ -55,10 +58,10 @@ def retime(timing: Timing, network: Network, times: Array, prices: Prices, preci
 def _retime_once(timing: Timing, network: Network, times: Array, prices: Prices) -> None:
     """An event's node is one past its position, as node 0 is time zero."""
     network.sizes[0].nodes = network.sizes[0].arcs = 0
-    add_node(network, 0)
+    add_node(network, 0, 1)
     for event in range(len(times)):
-        node = add_node(network, times[event])
-        _bound(network, as_int64(-1), event, timing.events[event].low, timing.events[event].high, HARD)
+        node = add_node(network, times[event], timing.events[event].step)
+        _bound(network, -1, event, timing.events[event].low, timing.events[event].high, HARD)
         if event:
             charge(network, node - 1, int(prices.time * timing.events[event - 1].time_cost))
     for tie in timing.ties:
@@ -70,13 +73,14 @@ def _retime_once(timing: Timing, network: Network, times: Array, prices: Prices)
             add_piecewise_cost(network, run.departure + 1, call, run.event, run.low, run.high, price)
         else:
             charge(network, run.departure + 1, -int(price * call.energy_slope))
-    for pair in range(len(timing.gaps)):
-        order = int(lead(timing, times, pair, as_int64(0)) < lead(timing, times, pair, as_int64(1)))
-        at_entry, at_exit = timing.gaps[pair, order, ENTRY], timing.gaps[pair, order, EXIT]
-        _keep_gap(network, times, at_entry)
-        if at_exit.second != at_entry.second:
-            _keep_gap(network, times, at_exit)
+    for pair in range(len(timing.arcs)):
+        order = int(lead(timing, times, pair, 0) < lead(timing, times, pair, 1))
+        at_entry, at_exit = timing.arcs[pair, order, ENTRY], timing.arcs[pair, order, EXIT]
+        _keep_arc(network, times, at_entry)
+        if at_exit.tail != at_entry.tail:
+            _keep_arc(network, times, at_exit)
     minimise(network)
+    round_to_steps(network, NEVER)
     for event in range(len(times)):
         times[event] = network.nodes[event + 1].time
 
@@ -87,12 +91,12 @@ def _bound(network: Network, first: int, second: int, low: int, high: int, price
 
 
 @kernel
-def _keep_gap(network: Network, times: Array, gap: Record) -> None:
-    """A sloped gap ties three times together. Two differences bound it safely, and exactly at one run."""
-    run = times[gap.first + 1] - times[gap.first]
-    if gap.slope > 1:
-        run += int(max(0, spare(gap, times)) / (2 * gap.slope))
-        _bound(network, gap.first, gap.first + 1, as_int64(0), run, HARD)
-    elif gap.slope > 0:
-        _bound(network, gap.first + 1, gap.second, needed(gap, run) - run, 2 * UNBOUNDED, OVERLAP_PRICE)
-    _bound(network, gap.first, gap.second, needed(gap, run), 2 * UNBOUNDED, OVERLAP_PRICE)
+def _keep_arc(network: Network, times: Array, arc: Record) -> None:
+    """A sloped arc ties three times together. Two differences bound it safely, and exactly at one run."""
+    run = times[arc.tail + 1] - times[arc.tail]
+    if arc.slope > 1:
+        run += int(max(0, spare(arc, times)) / (2 * arc.slope))
+        _bound(network, arc.tail, arc.tail + 1, 0, run, HARD)
+    elif arc.slope > 0:
+        _bound(network, arc.tail + 1, arc.head, least_length(arc, run) - run, 2 * UNBOUNDED, URGENT)
+    _bound(network, arc.tail, arc.head, least_length(arc, run), 2 * UNBOUNDED, URGENT)

@@ -18,8 +18,8 @@ from atmo.timetabling.energy.operators import MATING, Operators, breed
 from atmo.timetabling.energy.parameters import EnergyParameters
 from atmo.timetabling.energy.population import Member
 from atmo.timetabling.energy.program import TimingProgram
-from atmo.timetabling.energy.retiming import Prices, make_room, retime
-from atmo.timetabling.energy.rules import repair, score
+from atmo.timetabling.energy.repair import repair, score
+from atmo.timetabling.energy.retiming import Prices, make_retiming_network, retime
 from atmo.timetabling.energy.timing import Timing, make_queue
 
 if TYPE_CHECKING:
@@ -31,7 +31,7 @@ _ROUNDINGS = (0.501, 0.001, 0.999, 0.25, 0.75)
 
 @dataclass(frozen=True)
 class EnergyContext:
-    """What all tasks share. Each process builds its own room and its own MIP from it, once."""
+    """What all tasks share. Each process builds its own working memory and its own MIP from it, once."""
 
     timing: Timing
     parameters: EnergyParameters
@@ -45,7 +45,7 @@ class EnergyContext:
 
     @functools.cached_property
     def network(self) -> Network:
-        return make_room(self.timing)
+        return make_retiming_network(self.timing)
 
     @functools.cached_property
     def model(self) -> TimingProgram:
@@ -66,7 +66,7 @@ class EnergyContext:
         return None
 
 
-class Seed(NamedTuple):
+class InitialMip(NamedTuple):
     """One MIP of the initialiser."""
 
     prices: Prices
@@ -83,7 +83,7 @@ class Offspring(NamedTuple):
 def warm_up(context: Handle[EnergyContext]) -> None:
     """Load or compile all that the tasks call. Nothing of the instance is solved or modelled yet."""
     own = context.get()
-    start, idle = np.array(own.timing.events.start), own.timing._replace(gaps=own.timing.gaps[:0])
+    start, idle = np.array(own.timing.events.start), own.timing._replace(arcs=own.timing.arcs[:0])
     own.member(start, "start")
     run_matings(context, start[None], blank_records(0, MATING))
     if own.parameters.retime_depth or own.parameters.retime_every:
@@ -111,7 +111,7 @@ def run_matings(context: Handle[EnergyContext], parents: Array, matings: Records
     return Offspring(members, time.monotonic() - started)
 
 
-def run_seed(context: Handle[EnergyContext], seed: Seed, gap: float, clock: Clock) -> Member | None:
+def run_mip(context: Handle[EnergyContext], seed: InitialMip, gap: float, clock: Clock) -> Member | None:
     """None if the MIP has no solution, or none before the clock runs out."""
     own = context.get()
     if not clock.left:

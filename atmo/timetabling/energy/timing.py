@@ -12,13 +12,11 @@ from atmo.kernels.records import Array, Records, record_type
 from atmo.timetabling.compiled.problem import NONE
 
 # `time_cost` is what a second from this event to the train's next adds to the objective of travel time.
-EVENT = record_type("start low high first_tie end_tie", "time_cost")
+# The time lies from `low` to `high`, on a multiple of `step`.
+EVENT = record_type("start low high step first_tie end_tie", "time_cost")
 # low <= the other event's time - this event's time <= high. Each tie is listed from both its ends.
 TIE = record_type("event other low high")
 RUN = record_type("departure call event low high", "priority")
-# `second` comes `seconds` after `first`, plus `slope` for each second that the run from `first` takes
-# beyond `shortest`.
-GAP = record_type("first second seconds shortest", "slope")
 ENTRY, EXIT = 0, 1
 
 
@@ -26,12 +24,12 @@ class Timing(NamedTuple):
     """Kernels never write to these arrays."""
 
     events: Records
-    ties: Records  # dwells, runs and periods: the rules of the trains' own
+    ties: Records  # dwells, runs, periods and links: the rules that know no order
     runs: Records
     calls: Records  # the problem's
-    # By pair of trains on a resource, order, and ENTRY or EXIT. Only following runs have two different gaps.
+    # By pair of trains on a resource, order, and ENTRY or EXIT. Only following runs have two different arcs.
     # Order 0 is the start's.
-    gaps: Records
+    arcs: Records
     free_trains: Array  # the first and the end event of each train that can move
 
 

@@ -1,7 +1,7 @@
-"""A chain's inner loop: try a move, and keep it as in simulated annealing.
+"""A chain's inner loop: try a move, and keep it by the rule of simulated annealing.
 
-A conflict costs a price times its weighted. Grudges grow while a conflict resists, until moving some other
-train is the cheaper way out, and fade with time.
+A conflict costs a price times its weight. The weight grows while moves fail to end the conflict, until moving
+some other train is the cheaper way out. All weights fade with time. This is constraint weighting.
 """
 
 import math
@@ -10,25 +10,28 @@ from typing import NamedTuple
 from atmo.kernels.jit import entry_kernel, inline_kernel
 from atmo.kernels.random import below, restart_stream, uniform
 from atmo.timetabling.compiled.problem import NONE, OPTIONAL, Problem
-from atmo.timetabling.lns.moves import ruin_and_recreate, shift_group, swap_optional
-from atmo.timetabling.lns.router import Scalarisation
-from atmo.timetabling.lns.solution import KEPT, NOW, WorkingSolution, is_placed, scan, settle, solution_cost
-from atmo.timetabling.lns.workspace import Workspace
+from atmo.timetabling.lns.costs import slot_of_pair, total_cost
+from atmo.timetabling.lns.moves import Limit, ruin_and_recreate, shift_group, swap_optional
+from atmo.timetabling.lns.solution import end_move, is_placed, list_pairs
+from atmo.timetabling.lns.workspace import KEPT, NOW, Workspace
 
-FADING_PERIOD = 200  # conflict_weights raised between two fadings, on average
+FADING_PERIOD = 200  # raisings of weights between two fadings, on average
 RELIEF = 0.2  # of a conflict's price: a move that saves less has not helped
 
 
 class MoveSettings(NamedTuple):
-    price: float
+    """Prices and the temperature are in seconds of travel time. The shares are of all moves."""
+
+    conflict_price: float
     temperature: float
-    focus: float  # the share of moves that start from a conflicting train, while there is one
+    focus: float  # the share that start from a train with a conflict, while there is one
     group_share: float
     swap_share: float
     single_share: float
     ruin_size: int
-    grudge_step: float
-    grudge_kept: float
+    weight_step: float
+    weight_kept: float
+    retimes: bool
 
 
 @entry_kernel
@@ -37,85 +40,73 @@ def seed_chain(seed: int) -> None:
 
 
 @entry_kernel
-def take_moves(
-    problem: Problem, workspace: Workspace, scalarisation: Scalarisation, settings: MoveSettings, moves: int
-) -> int:
-    """Returns the moves tried: fewer than `moves` if the last conflict went."""
-    solution = workspace.solution
+def take_moves(problem: Problem, work: Workspace, settings: MoveSettings, moves: int) -> int:
+    """Try some moves, and return how many: fewer than `moves` if the last conflict went."""
+    price = settings.conflict_price
     for move in range(moves):
-        had_conflicts = solution.totals[NOW].conflicts > 0
+        had_conflicts = work.totals[NOW].conflicts > 0
         focused = had_conflicts and uniform() < settings.focus
-        train = workspace.chosen[0] = (
-            _conflicting_train(solution) if focused else _any_train(problem, solution)
-        )
+        train = work.chosen[0] = _conflicting_train(work) if focused else _any_train(problem, work)
         if train == NONE:
             continue
-        before = solution_cost(solution, NOW, settings.price)
-        limit = before - settings.temperature * math.log(1 - uniform())
-        done = _try_move(problem, workspace, scalarisation, settings, limit)
-        swapped = solution.totals[NOW].optional_floor - solution.totals[KEPT].optional_floor
-        settle(
-            problem, solution, done and solution_cost(solution, NOW, settings.price) + swapped <= limit + 1e-6
-        )
-        if focused and solution_cost(solution, NOW, settings.price) > before - RELIEF * settings.price:
-            _raise_weights(problem, workspace, scalarisation, settings, train)
-        if had_conflicts and solution.totals[NOW].conflicts == 0:
+        before = total_cost(work, price)
+        limit = Limit(before - settings.temperature * math.log(1 - uniform()), price)
+        done = _try_move(problem, work, settings, limit)
+        swapped = work.totals[NOW].optional_floor - work.totals[KEPT].optional_floor
+        end_move(problem, work, done and total_cost(work, price) + swapped <= limit.cost + 1e-6)
+        if focused and total_cost(work, price) > before - RELIEF * price:
+            _raise_weights(problem, work, settings, train)
+        if had_conflicts and work.totals[NOW].conflicts == 0:
             return move + 1
     return moves
 
 
 @inline_kernel
-def _try_move(
-    problem: Problem, workspace: Workspace, scalarisation: Scalarisation, settings: MoveSettings, limit: float
-) -> bool:
-    group = problem.groups[problem.trains[workspace.chosen[0]].group]
+def _try_move(problem: Problem, work: Workspace, settings: MoveSettings, limit: Limit) -> bool:
+    group = problem.groups[problem.trains[work.chosen[0]].group]
     if group.kind == OPTIONAL and uniform() < settings.swap_share:
-        return swap_optional(problem, workspace, scalarisation, limit, settings.price)
+        return swap_optional(problem, work, limit)
     if group.trains > 1 and uniform() < settings.group_share:
-        return shift_group(problem, workspace, scalarisation, limit, settings.price)
-    size = (
-        1 if uniform() < settings.single_share else min(2 + below(settings.ruin_size - 1), settings.ruin_size)
-    )
-    return ruin_and_recreate(problem, workspace, scalarisation, size, limit, settings.price)
+        return shift_group(problem, work, limit)
+    most = settings.ruin_size
+    size = 1 if uniform() < settings.single_share else min(2 + below(most - 1), most)
+    return ruin_and_recreate(problem, work, size, limit, settings.retimes)
 
 
 @inline_kernel
-def _conflicting_train(solution: WorkingSolution) -> int:
+def _conflicting_train(work: Workspace) -> int:
     conflicting = 0
-    for conflicts in solution.conflicts[NOW]:
+    for conflicts in work.conflicts[NOW]:
         conflicting += conflicts > 0
     skip = below(conflicting)
-    for train in range(len(solution.changed)):
-        skip -= solution.conflicts[NOW, train] > 0
+    for train in range(len(work.changed)):
+        skip -= work.conflicts[NOW, train] > 0
         if skip < 0:
             return train
     return NONE
 
 
 @inline_kernel
-def _any_train(problem: Problem, solution: WorkingSolution) -> int:
-    """A running train, more often one that loses much; or NONE, by chance, where optional ones do not run."""
+def _any_train(problem: Problem, work: Workspace) -> int:
+    """A running train, more often one that loses much. It is NONE if two draws found no train that runs."""
     train, other = below(len(problem.trains)), below(len(problem.trains))
-    if not is_placed(problem, solution, train) or (
-        uniform() < 0.5 and solution.excess[NOW, other] > solution.excess[NOW, train]
+    if not is_placed(problem, work, train) or (
+        uniform() < 0.5 and work.excess[NOW, other] > work.excess[NOW, train]
     ):
         train = other
-    return train if is_placed(problem, solution, train) else NONE
+    return train if is_placed(problem, work, train) else NONE
 
 
 @inline_kernel
-def _raise_weights(
-    problem: Problem, workspace: Workspace, scalarisation: Scalarisation, settings: MoveSettings, train: int
-) -> None:
-    solution, conflict_weights = workspace.solution, workspace.router.conflict_weights
-    for near in solution.near[
-        : scan(problem, solution, train, scalarisation.margin) if solution.conflicts[NOW, train] else 0
+def _raise_weights(problem: Problem, work: Workspace, settings: MoveSettings, train: int) -> None:
+    own, weights, totals = problem.trains[train], work.conflict_weights, work.totals[NOW]
+    for pair in work.pairs[
+        : list_pairs(problem, work, own.first_visit, own.length if work.conflicts[NOW, train] else 0, 0)
     ]:
-        conflict_weights[near.slot] += settings.grudge_step
-        solution.totals[NOW].weighted += settings.grudge_step
+        weights[slot_of_pair(problem, pair)] += settings.weight_step
+        totals.weighted += settings.weight_step
     if below(FADING_PERIOD) == 0:
-        for slot in range(len(conflict_weights)):
-            conflict_weights[slot] = 1 + (conflict_weights[slot] - 1) * settings.grudge_kept
-        totals = solution.totals[NOW]
-        totals.weighted = totals.conflicts + (totals.weighted - totals.conflicts) * settings.grudge_kept
-    solution.totals[KEPT].weighted = solution.totals[NOW].weighted
+        for slot in range(len(weights)):
+            weights[slot] = 1 + (weights[slot] - 1) * settings.weight_kept
+        totals.weighted = totals.conflicts + (totals.weighted - totals.conflicts) * settings.weight_kept
+    work.totals[KEPT].weighted = totals.weighted

@@ -1,4 +1,4 @@
-"""Labels for routing a train to the second, without a time grid.
+"""Labels for safe-interval path planning, which routes a train to the second without a time grid.
 
 A label stands for one sequence of tracks, modes and sides of other trains. It reaches its event at any
 time from `start` to `end`. Up to `knee` the whole path just shifts, at one `cost`; each later second is
@@ -10,12 +10,13 @@ from typing import NamedTuple
 from atmo.kernels.jit import inline_kernel, kernel
 from atmo.kernels.records import Record, Records, record_type
 from atmo.timetabling.compiled.obstacles import NEVER
+from atmo.timetabling.compiled.rules import last_multiple, next_multiple
 
 # `low`, `high` and `entry_*` keep how long the last edge may take and when it may begin, for the way back.
 LABEL = record_type("start end knee parent option track low high entry_start entry_end", "cost", size="i4")
 # An obstacle, for one kind of use: entering from `behind` on clears it, and so does leaving by `ahead`.
 GATE = record_type("behind exit_behind ahead", "price")
-MOST_LABELS = 24  # for one option at one event; beyond it the dearest go
+MOST_LABELS = 24  # for one option at one event; beyond this number, the dearest are dropped
 TIE = 1e-6
 
 
@@ -26,17 +27,19 @@ class Edge(NamedTuple):
     high: int
     opens: int
     closes: int
-    cost: float  # if it takes `low`
+    cost: float  # if it takes from `low` to `free` seconds
+    free: int
     bound: float  # on the cost of the whole path
     option: int
     track: int
+    step: int  # it begins on a multiple of this
 
 
 @kernel
 def extend(labels: Records, parents: range, edge: Edge, gates: Records, first: int, end: int) -> int:
     """Carry labels over an edge into the list from `first` to `end`, and return that list's new end."""
     for parent in parents:
-        entry_start = max(labels[parent].start, edge.opens - edge.high)
+        entry_start = next_multiple(max(labels[parent].start, edge.opens - edge.high), edge.step)
         last_entry = min(labels[parent].end, edge.closes - edge.low)
         while entry_start <= last_entry:
             # From `entry_start` to `entry_end` the train is behind the same gates.
@@ -46,8 +49,9 @@ def extend(labels: Records, parents: range, edge: Edge, gates: Records, first: i
                     entry_end = min(entry_end, gate.behind - 1)
                 else:
                     exit_start = max(exit_start, gate.exit_behind)
+            entry_end = last_multiple(entry_end, edge.step)
             end = _add_exits(labels, parent, edge, gates, entry_start, entry_end, exit_start, first, end)
-            entry_start = entry_end + 1
+            entry_start = entry_end + edge.step
     return end
 
 
@@ -64,9 +68,11 @@ def _add_exits(
     end: int,
 ) -> int:
     """One label for each stretch of exit times that conflicts with the same gates, while affordable."""
-    knee, last_exit = min(labels[parent].knee, entry_end) + edge.low, min(entry_end + edge.high, edge.closes)
+    waited = max(0, entry_start - labels[parent].knee)
+    knee = min(labels[parent].knee + waited, entry_end) + edge.free
+    last_exit = min(entry_end + edge.high, edge.closes)
     while exit_start <= last_exit:
-        exit_end, cost = last_exit, labels[parent].cost + edge.cost + max(0, exit_start - knee)
+        exit_end, cost = last_exit, labels[parent].cost + edge.cost + (waited + max(0, exit_start - knee))
         for gate in gates:
             if gate.behind > entry_start and gate.ahead < exit_start:
                 cost += gate.price
@@ -147,3 +153,28 @@ def _admit(labels: Records, first: int, end: int) -> int:
             dearest = at
     labels[dearest] = labels[kept]
     return kept
+
+
+@kernel
+def keep_to_resolution(labels: Records, step: int, at_origin: bool) -> None:
+    """Cut departures' labels to multiples of `step`. Waiting for the next one costs like any other wait."""
+    for label in labels:
+        # The knee shows how long that wait is, or the start does where something else has set the knee.
+        mark = label.knee if label.knee < label.end else label.start
+        if label.start < label.knee and not at_origin:
+            label.cost += next_multiple(mark, step) - mark
+            label.knee = next_multiple(label.knee, step)
+        _clip(label, next_multiple(label.start, step), last_multiple(label.end, step))
+
+
+@kernel
+def charge_deviation(labels: Records, planned: int, earliest: int, rate: float, step: int) -> None:
+    """Add the least that each label's times deviate from the planned one, and hold it back to `earliest`.
+
+    Labels cannot hold that cost exactly, so this only steers the path. Retiming finds its best times.
+    """
+    for label in labels:
+        if label.start <= earliest <= label.end:
+            _clip(label, last_multiple(earliest, step), label.end)
+        label.cost += rate * max(0, label.start - planned, planned - label.end)
+        label.knee = max(label.start, min(label.knee, last_multiple(planned, step)))

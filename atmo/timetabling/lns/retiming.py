@@ -1,80 +1,74 @@
-"""The best times for some trains, with every track, mode and order kept."""
+"""The best times for some trains, with every track, mode and order kept.
 
-from typing import NamedTuple
+Their part of the precedence graph becomes a network for min-cost flow. The trains' own rules are hard. The
+arcs between trains may be broken at a high price, so retiming also ends the conflicts that it can.
+"""
 
-import numpy as np
-
-from atmo.kernels.jit import as_int64, inline_kernel, kernel
+from atmo.kernels.jit import inline_kernel, kernel
 from atmo.kernels.min_cost_flow import (
+    DEAREST,
     HARD,
     UNBOUNDED,
+    URGENT,
     Network,
     add_arc,
     add_node,
     charge,
-    make_network,
     minimise,
 )
-from atmo.kernels.records import Array, Record, Records
+from atmo.kernels.records import Array, Record
+from atmo.kernels.rounding import round_to_steps
+from atmo.timetabling.compiled.evaluation import DEVIATION, RUN, STAY
+from atmo.timetabling.compiled.graph import (
+    CLOSED,
+    ON_SECTION,
+    TIME_ZERO,
+    Arc,
+    kept_arcs,
+    least_length,
+    time_of,
+)
 from atmo.timetabling.compiled.piecewise_costs import MOST_PIECES, add_piecewise_cost
 from atmo.timetabling.compiled.problem import NONE, Problem
 from atmo.timetabling.compiled.rules import (
-    can_conflict,
-    chosen_option,
-    entry_headway,
     has_curve,
+    last_multiple,
+    next_multiple,
+    own_limits,
+    planned_event,
     run_event,
-    run_limits,
-    section_lead,
 )
-from atmo.timetabling.lns.router import Scalarisation
+from atmo.timetabling.lns.solution import list_pairs
+from atmo.timetabling.lns.workspace import Workspace
 
-COST_UNIT = 1024  # flows are whole numbers
-OVERLAP_PRICE = 1 << 26  # of each second by which a buffer misses the margin: more than time can ever repay
-ARCS_A_VISIT = 24  # room for the usual case; a denser set of trains is left as it is
-
-
-class Retimer(NamedTuple):
-    network: Network
-    first_node: Array  # by visit: its arrival, with its departure next; 0 while the visit stays where it is
-
-
-def make_retimer(problem: Problem) -> Retimer:
-    visits = len(problem.visits)
-    arcs = ARCS_A_VISIT * visits + MOST_PIECES * np.count_nonzero(problem.calls.curved[problem.visits.call])
-    return Retimer(make_network(2 * visits + 1, int(arcs) + 10_000), np.zeros(visits, np.int64))
+REACH = 600  # seconds by which one retiming may move a time
+COST_UNIT = 1024  # what a second of the least important train costs, as flows are whole numbers
+OWN_ARCS = 12 + MOST_PIECES  # the most that a visit needs beside those of its pairs
 
 
 @kernel
-def retime(
-    problem: Problem,
-    schedule: Records,
-    retimer: Retimer,
-    trains: Array,
-    scalarisation: Scalarisation,
-    reach: int,
-    result: Records,
-) -> None:
-    """Write these trains to `result`, moved by at most `reach`: to end conflicts, then to cost less."""
-    network, sizes = retimer.network, retimer.network.sizes[0]
+def retime(problem: Problem, work: Workspace, trains: Array) -> None:
+    """Write these trains to `work.retimed`, with the times that first end conflicts and then cost least."""
+    network, schedule, sizes = work.network, work.schedule, work.network.sizes[0]
     sizes.nodes = sizes.arcs = 0
-    add_node(network, 0)
+    add_node(network, 0, 1)
     for index in trains:
         for visit in _visits(problem.trains[index]):
-            retimer.first_node[visit] = add_node(network, schedule[visit].arrival)
-            add_node(network, schedule[visit].departure)
-    fits = True
+            work.first_node[visit] = add_node(network, schedule[visit].arrival, 1)
+            add_node(network, schedule[visit].departure, problem.calls[problem.visits[visit].call].resolution)
+    fits, unit = True, _cost_unit(problem, work, trains)
     for index in trains:
         for visit in _visits(problem.trains[index]):
-            fits = fits and _add_visit(problem, schedule, retimer, visit, scalarisation, reach)
+            fits = fits and _add_visit(problem, work, visit, unit)
     if fits:
         minimise(network)
+        round_to_steps(network, REACH)
     for index in trains:
         for visit in _visits(problem.trains[index]):
-            node, retimer.first_node[visit] = retimer.first_node[visit], 0
-            result[visit] = schedule[visit]
-            result[visit].arrival = network.nodes[node].time
-            result[visit].departure = network.nodes[node + 1].time
+            node, work.first_node[visit] = work.first_node[visit], 0
+            work.retimed[visit] = schedule[visit]
+            work.retimed[visit].arrival = network.nodes[node].time
+            work.retimed[visit].departure = network.nodes[node + 1].time
 
 
 @inline_kernel
@@ -83,176 +77,148 @@ def _visits(train: Record) -> range:
 
 
 @kernel
-def _add_visit(
-    problem: Problem,
-    schedule: Records,
-    retimer: Retimer,
-    index: int,
-    scalarisation: Scalarisation,
-    reach: int,
-) -> bool:
-    visit, network = problem.visits[index], retimer.network
-    on_track = visit.end_at_location - visit.first_at_location
-    on_section = visit.end_on_section - visit.first_on_section
-    most_arcs = 10 + on_track + 3 * on_section + MOST_PIECES * (problem.calls[visit.call].curved > 0)
-    if network.sizes[0].arcs + most_arcs > len(network.arcs):
+def _cost_unit(problem: Problem, work: Workspace, trains: Array) -> float:
+    """The flow for one second of travel time. No train may round to nothing, nor outweigh a conflict."""
+    least, dearest = 1.0, 0.0
+    for index in trains:
+        train = problem.trains[index]
+        least = min(least, train.priority)
+        for at in range(train.first_call, train.first_call + train.length):
+            saving = abs(problem.calls[at].energy_slope)
+            for event in range(4 if problem.calls[at].curved else 0):
+                saving = max(saving, problem.calls[at].curve_slope[event])
+            sums = work.rates[at, STAY] + work.rates[at, RUN] + work.rates[at, DEVIATION]
+            dearest = max(dearest, train.priority * (1 + work.goal[0].energy_price * saving) + sums)
+    return min(COST_UNIT / least, DEAREST / dearest)
+
+
+@kernel
+def _add_visit(problem: Problem, work: Workspace, visit: int, unit: float) -> bool:
+    """False if the network has no room for its arcs."""
+    sizes, pairs = work.network.sizes[0], work.pairs[: list_pairs(problem, work, visit, 1, 2 * REACH)]
+    if sizes.arcs + OWN_ARCS + 3 * len(pairs) + sizes.nodes > len(work.network.arcs):
         return False
-    _add_own_rules(problem, schedule, retimer, index, scalarisation, reach)
-    _add_periodicity(problem, schedule, retimer, index)
-    _add_track_orders(problem, schedule, retimer, index, scalarisation.margin, reach)
-    _add_section_orders(problem, schedule, retimer, index, scalarisation.margin, reach)
+    _add_own_rules(problem, work, visit, unit)
+    _add_periodicity(problem, work, visit)
+    for pair in pairs:
+        if pair.kind == CLOSED or _is_first_to_add(work, visit, pair.other):
+            margin = work.goal[0].margin if pair.kind <= ON_SECTION else 0
+            first, second = kept_arcs(problem, work.schedule, pair)
+            if second.tail != first.tail:
+                _keep_apart(work, second, margin)
+            _keep_apart(work, first, margin)
     return True
 
 
 @inline_kernel
-def _add_own_rules(
-    problem: Problem,
-    schedule: Records,
-    retimer: Retimer,
-    index: int,
-    scalarisation: Scalarisation,
-    reach: int,
-) -> None:
-    visit = problem.visits[index]
-    placed = schedule[index]
-    network = retimer.network
-    node = retimer.first_node[index]
-    call, train = problem.calls[visit.call], problem.trains[visit.train]
-    option = problem.options[chosen_option(problem, call, placed)]
-    start = max(visit.earliest_arrival, placed.arrival - reach)
-    end = min(visit.latest_arrival, placed.arrival + reach)
-    add_arc(network, 0, node, start, end, HARD)
-    start = max(visit.earliest_departure, placed.departure - reach)
-    add_arc(network, 0, node + 1, start, min(visit.latest_departure, placed.departure + reach), HARD)
-    add_arc(network, node, node + 1, option.dwell_low, option.dwell_high, HARD)
-    per_second = int(train.priority * COST_UNIT)
+def _is_first_to_add(work: Workspace, visit: int, other: int) -> bool:
+    """Of two visits that both move, the earlier in the arrays adds their arcs."""
+    return bool(other > visit or work.first_node[other] == 0)
+
+
+@inline_kernel
+def _add_own_rules(problem: Problem, work: Workspace, index: int, unit: float) -> None:
+    """A visit's windows, its stay and its run onward, with their costs."""
+    visit, placed, network, node = (
+        problem.visits[index],
+        work.schedule[index],
+        work.network,
+        work.first_node[index],
+    )
+    call, train, rates = problem.calls[visit.call], problem.trains[visit.train], work.rates[visit.call]
+    dwell_low, dwell_high, low, high = own_limits(problem, work.schedule, index)
+    _add_window(network, node, visit.earliest_arrival, visit.latest_arrival)
+    _add_window(network, node + 1, visit.earliest_departure, visit.latest_departure)
+    add_arc(network, node, node + 1, dwell_low, dwell_high, HARD)
+    per_second = max(1, int(train.priority * unit))
+    charge(network, node, int(unit * rates[STAY]))
+    if (
+        rates[DEVIATION] > 0
+    ):  # a second later costs, and a second before the planned time pays that back twice
+        event, planned = planned_event(problem, index)
+        price = int(unit * rates[DEVIATION])
+        network.nodes[node + event % 2].excess -= price
+        add_arc(network, 0, node + event % 2, planned, 2 * UNBOUNDED, 2 * price)
     if index == train.first_visit:
         network.nodes[node + 1].excess += per_second
     if call.section == NONE:
         network.nodes[node].excess -= per_second
         return
-    reaching = problem.options[chosen_option(problem, problem.calls[visit.call + 1], schedule[index + 1])]
-    low, high = run_limits(call, option, reaching)
-    if call.headway_slope > 1:  # the headway's constraints below hold only while such a run grows no longer
-        high = schedule[index + 1].arrival - placed.departure
+    if call.headway_slope > 1:  # the arcs of such a headway hold only while the run grows no longer
+        high = work.schedule[index + 1].arrival - placed.departure
     add_arc(network, node + 1, node + 2, low, high, HARD)
-    event = run_event(schedule, index)
-    if has_curve(call, event) and scalarisation.energy_price > 0:
-        add_piecewise_cost(network, node + 1, call, event, low, high, per_second * scalarisation.energy_price)
+    event, energy_price = run_event(work.schedule, index), work.goal[0].energy_price
+    if has_curve(call, event) and energy_price > 0:
+        add_piecewise_cost(network, node + 1, call, event, low, high, per_second * energy_price)
     else:
-        charge(network, node + 1, -int(per_second * scalarisation.energy_price * call.energy_slope))
-    if scalarisation.passenger_price > 0:
-        charge(network, node, int(COST_UNIT * scalarisation.passenger_price * call.staying))
-        charge(network, node + 1, int(COST_UNIT * scalarisation.passenger_price * call.aboard))
+        charge(network, node + 1, -int(per_second * energy_price * call.energy_slope))
+    charge(network, node + 1, int(unit * rates[RUN]))
+    if call.resolution > 1:
+        _add_leg_between_stops(problem, work, index)
+
+
+@inline_kernel
+def _add_window(network: Network, node: int, earliest: int, latest: int) -> None:
+    now = network.nodes[node].time
+    _add_rounded(network, 0, node, max(earliest, now - REACH), min(latest, now + REACH), HARD)
 
 
 @kernel
-def _link(
-    network: Network,
-    first_node: Array,
-    schedule: Records,
-    first: int,
-    second: int,
-    low: int,
-    high: int,
-    price: int,
-) -> None:
-    """Bound the time between two events, each twice its visit, plus 1 for a departure. One may stay put."""
-    tail, head = first_node[first >> 1], first_node[second >> 1]
-    shift = 0
-    if tail == 0:
-        shift += int(schedule[first >> 1].departure if first & 1 else schedule[first >> 1].arrival)
-    if head == 0:
-        shift -= int(schedule[second >> 1].departure if second & 1 else schedule[second >> 1].arrival)
-    add_arc(
-        network, tail and tail + (first & 1), head and head + (second & 1), low + shift, high + shift, price
-    )
+def _add_leg_between_stops(problem: Problem, work: Workspace, index: int) -> None:
+    """Two departures on the resolution lie a multiple of it apart. Knowing that leaves less to round."""
+    train, low, high = problem.trains[problem.visits[index].train], 0, 0
+    for later in range(index + 1, train.first_visit + train.length):
+        dwell_low, dwell_high, _, _ = own_limits(problem, work.schedule, later)
+        _, _, run_low, run_high = own_limits(problem, work.schedule, later - 1)
+        low, high = low + run_low + dwell_low, high + run_high + dwell_high
+        if problem.calls[problem.visits[later].call].resolution > 1:
+            _add_rounded(
+                work.network, work.first_node[index] + 1, work.first_node[later] + 1, low, high, HARD
+            )
+            return
 
 
 @inline_kernel
-def _keep_apart(retimer: Retimer, schedule: Records, first: int, second: int, seconds: int) -> None:
-    _link(retimer.network, retimer.first_node, schedule, first, second, seconds, 2 * UNBOUNDED, OVERLAP_PRICE)
-
-
-@inline_kernel
-def _adds_pair(retimer: Retimer, index: int, other: int) -> bool:
-    """Of two visits that both move, the earlier in the arrays adds their constraints."""
-    return bool(other > index or retimer.first_node[other] == 0)
-
-
-@inline_kernel
-def _add_periodicity(problem: Problem, schedule: Records, retimer: Retimer, index: int) -> None:
-    train = problem.trains[problem.visits[index].train]
-    group, tolerance = problem.groups[train.group], problem.calls[problem.visits[index].call].tolerance
+def _add_periodicity(problem: Problem, work: Workspace, visit: int) -> None:
+    train = problem.trains[problem.visits[visit].train]
+    group, tolerance = problem.groups[train.group], problem.calls[problem.visits[visit].call].tolerance
     for side in range(-1, 2, 2):
-        other = index + side * train.length
-        if 0 <= train.rank + side < group.trains and _adds_pair(retimer, index, other):
+        other = visit + side * train.length
+        if 0 <= train.rank + side < group.trains and _is_first_to_add(work, visit, other):
             low, high = side * group.period - tolerance, side * group.period + tolerance
             for event in range(2):
-                _link(
-                    retimer.network,
-                    retimer.first_node,
-                    schedule,
-                    2 * index + event,
-                    2 * other + event,
-                    low,
-                    high,
-                    HARD,
-                )
+                _bound(work, 2 * visit + event, 2 * other + event, low, high, HARD)
 
 
 @inline_kernel
-def _add_track_orders(
-    problem: Problem, schedule: Records, retimer: Retimer, index: int, margin: int, reach: int
-) -> None:
-    visit, placed = problem.visits[index], schedule[index]
-    needed = problem.calls[visit.call].separation + margin
-    for other in problem.at_location[visit.first_at_location : visit.end_at_location]:
-        if (
-            schedule[other].track == placed.track
-            and can_conflict(visit, problem.visits[other])
-            and _adds_pair(retimer, index, other)
-        ):
-            ahead = schedule[other].arrival - placed.departure
-            behind = placed.arrival - schedule[other].departure
-            if max(ahead, behind) < needed + 2 * reach:
-                first, second = (index, as_int64(other)) if ahead >= behind else (as_int64(other), index)
-                _keep_apart(retimer, schedule, 2 * first + 1, 2 * second, needed)
+def _keep_apart(work: Workspace, arc: Arc, margin: int) -> None:
+    """A sloped arc ties three times together. Two differences bound it safely, and exactly at today's run."""
+    run = time_of(work.schedule, arc.tail + 1) - time_of(work.schedule, arc.tail) if arc.slope else 0
+    seconds = least_length(arc, run) + margin
+    if arc.slope != 1 or run < arc.shortest:
+        _bound(work, arc.tail, arc.head, seconds, 2 * UNBOUNDED, URGENT)
+    if 0 < arc.slope <= 1:
+        _bound(work, arc.tail + 1, arc.head, seconds - run, 2 * UNBOUNDED, URGENT)
+
+
+@kernel
+def _bound(work: Workspace, first: int, second: int, low: int, high: int, price: int) -> None:
+    """Bound the seconds between two events. One that stays where it is becomes an offset from node 0."""
+    tail, head = _node_of(work, first), _node_of(work, second)
+    shift = (0 if tail else time_of(work.schedule, first)) - (0 if head else time_of(work.schedule, second))
+    if tail != head:
+        _add_rounded(work.network, tail, head, low + shift, high + shift, price)
 
 
 @inline_kernel
-def _add_section_orders(
-    problem: Problem, schedule: Records, retimer: Retimer, index: int, margin: int, reach: int
-) -> None:
-    visit = problem.visits[index]
-    for position in range(visit.first_on_section, visit.end_on_section):
-        other = as_int64(problem.on_section[position])
-        if (
-            schedule[other].track != NONE
-            and can_conflict(visit, problem.visits[other])
-            and _adds_pair(retimer, index, other)
-        ):
-            ahead = section_lead(problem, schedule, index, other)
-            behind = section_lead(problem, schedule, other, index)
-            if max(ahead, behind) < margin + 2 * reach:
-                first, second = (index, other) if ahead >= behind else (other, index)
-                _keep_section_order(problem, schedule, retimer, first, second, margin)
+def _node_of(work: Workspace, event: int) -> int:
+    first = 0 if event == TIME_ZERO else work.first_node[event >> 1]
+    return int(first and first + (event & 1))
 
 
 @inline_kernel
-def _keep_section_order(
-    problem: Problem, schedule: Records, retimer: Retimer, first: int, second: int, margin: int
-) -> None:
-    call = problem.calls[problem.visits[first].call]
-    enters, leaves, follows = 2 * first + 1, 2 * first + 2, 2 * second + 1
-    if problem.visits[first].forward != problem.visits[second].forward:
-        _keep_apart(retimer, schedule, leaves, follows, call.crossing + margin)
-        return
-    _keep_apart(retimer, schedule, leaves, follows + 1, call.exit_headway + margin)
-    # A sloped headway ties three times together. Two differences bound it safely, and exactly at today's run.
-    headway = entry_headway(problem, schedule, first, second) + margin
-    run = schedule[first + 1].arrival - schedule[first].departure
-    if call.headway_slope != 1 or run < call.time[run_event(schedule, first)]:
-        _keep_apart(retimer, schedule, enters, follows, headway)
-    if 0 < call.headway_slope <= 1:
-        _keep_apart(retimer, schedule, leaves, follows, headway - run)
+def _add_rounded(network: Network, tail: int, head: int, low: int, high: int, price: int) -> None:
+    """Add an arc, with its limits moved inwards to the resolution if both its ends keep to one."""
+    step = network.nodes[tail or head].step
+    step = step if network.nodes[head or tail].step == step else 1
+    add_arc(network, tail, head, next_multiple(low, step), last_multiple(high, step), price)

@@ -1,141 +1,122 @@
-"""A chain's schedule with its running totals. A move changes trains, and is then kept or taken back."""
-
-from typing import NamedTuple
+"""The working solution and its running totals. A move changes some trains, and is then kept or taken back."""
 
 import numpy as np
 
-from atmo.kernels.jit import as_int64, entry_kernel, inline_kernel, kernel
-from atmo.kernels.records import Array, Record, Records, blank_records, record_type
-from atmo.timetabling.compiled.problem import NONE, OPTIONAL, Problem, empty_schedule
-from atmo.timetabling.compiled.rules import can_conflict, section_buffer, track_buffer
-from atmo.timetabling.lns.pricing import excess, least_cost, set_floors, weight_slot
-from atmo.timetabling.lns.router import Router, Scalarisation
-
-# `weighted` is the conflicts weighted by their conflict_weights; `optional` is `ntr`, and `optional_floor`
-# the least cost of those trains, which matters when one is swapped for another.
-TOTALS = record_type("conflicts", "excess weighted optional optional_floor")
-NOW, KEPT, BEST = 0, 1, 2
-NEAR = record_type("train slot")
-MOST_NEAR = 4096
-
-
-class WorkingSolution(NamedTuple):
-    schedule: Records
-    kept: Records  # the schedule before the current move
-    best: Records
-    totals: Records  # by NOW, KEPT and BEST
-    conflicts: Array  # by NOW or KEPT, and train
-    excess: Array  # likewise
-    changed: Array  # by train, in the current move
-    near: Records  # the result of `scan`
-
-
-def make_solution(problem: Problem) -> WorkingSolution:
-    trains = len(problem.trains)
-    return WorkingSolution(
-        empty_schedule(problem),
-        empty_schedule(problem),
-        empty_schedule(problem),
-        blank_records(3, TOTALS),
-        np.zeros((2, trains), np.int64),
-        np.zeros((2, trains)),
-        np.zeros(trains, np.bool_),
-        blank_records(max(MOST_NEAR, 4 * len(problem.visits)), NEAR),
-    )
+from atmo.kernels.jit import entry_kernel, inline_kernel, kernel
+from atmo.kernels.records import Record, Records
+from atmo.timetabling.compiled.graph import CLOSED, ON_TRACK
+from atmo.timetabling.compiled.pairs import find_pairs
+from atmo.timetabling.compiled.problem import NONE, OPTIONAL, Problem
+from atmo.timetabling.lns.costs import excess, least_cost, set_floors, slot_of_pair
+from atmo.timetabling.lns.workspace import BEST, KEPT, NOW, Workspace
 
 
 @inline_kernel
-def is_placed(problem: Problem, solution: WorkingSolution, train: int) -> bool:
-    return bool(solution.schedule[problem.trains[train].first_visit].track != NONE)
-
-
-@kernel
-def scan(problem: Problem, solution: WorkingSolution, index: int, margin: int) -> int:
-    """List in `solution.near` the other trains' uses with a buffer below `margin` to this train's."""
-    train, schedule, count = problem.trains[index], solution.schedule, 0
-    for at in range(train.first_visit, train.first_visit + train.length):
-        visit, placed = problem.visits[at], schedule[at]
-        call = problem.calls[visit.call]
-        for position in range(visit.first_at_location, visit.end_at_location):
-            other = problem.at_location[position]
-            if (
-                schedule[other].track == placed.track
-                and track_buffer(call, placed, schedule[other]) < margin
-                and can_conflict(visit, problem.visits[other])
-            ):
-                count = _note(solution.near, count, index, problem.visits[other].train, -1 - call.location)
-        for position in range(visit.first_on_section, visit.end_on_section):
-            other = problem.on_section[position]
-            if (
-                schedule[other].track != NONE
-                and can_conflict(visit, problem.visits[other])
-                and section_buffer(problem, schedule, at, as_int64(other)) < margin
-            ):
-                count = _note(solution.near, count, index, problem.visits[other].train, call.section)
-    return count
+def is_placed(problem: Problem, work: Workspace, train: int) -> bool:
+    return bool(work.schedule[problem.trains[train].first_visit].track != NONE)
 
 
 @inline_kernel
-def _note(near: Records, count: int, train: int, other: int, resource: int) -> int:
-    if count == len(near):
-        return count
-    near[count].train, near[count].slot = other, weight_slot(train, other, resource)
-    return count + 1
+def list_pairs(problem: Problem, work: Workspace, first_visit: int, visits: int, reach: int) -> int:
+    """List in `work.pairs` those of some visits with less than `reach` seconds to spare, and count them.
+
+    With a reach of 0, these are the visits' conflicts.
+    """
+    end, margin = first_visit + visits, work.goal[0].margin
+    count, _ = find_pairs(problem, work.schedule, first_visit, end, margin, reach, False, work.pairs)
+    return min(count, len(work.pairs))
 
 
 @kernel
-def _count(
-    problem: Problem,
-    solution: WorkingSolution,
-    router: Router,
-    scalarisation: Scalarisation,
-    train: int,
-    sign: int,
-) -> None:
-    """Add a placed train to the totals, or take it off."""
-    totals, own = solution.totals[NOW], problem.trains[train]
-    if sign > 0:
-        solution.excess[NOW, train] = excess(problem, solution.schedule, router.floors, train, scalarisation)
-    totals.excess += sign * solution.excess[NOW, train]
-    if own.kind == OPTIONAL:
-        totals.optional += sign * own.priority
-        totals.optional_floor += sign * least_cost(router.floors, own)
-    if sign > 0 or solution.conflicts[NOW, train] > 0:
-        for near in solution.near[: scan(problem, solution, train, scalarisation.margin)]:
-            totals.conflicts += sign
-            totals.weighted += sign * router.conflict_weights[near.slot]
-            solution.conflicts[NOW, train] += sign
-            solution.conflicts[NOW, near.train] += sign
-
-
-@kernel
-def lift(
-    problem: Problem, solution: WorkingSolution, router: Router, scalarisation: Scalarisation, train: int
-) -> None:
+def lift(problem: Problem, work: Workspace, train: int) -> None:
     """Take a train out. Its times and modes stay in the schedule."""
-    if is_placed(problem, solution, train):
-        _count(problem, solution, router, scalarisation, train, as_int64(-1))
-        own, solution.changed[train] = problem.trains[train], True
-        for placed in solution.schedule[own.first_visit : own.first_visit + own.length]:
+    if is_placed(problem, work, train):
+        _count(problem, work, train, -1)
+        _count_vehicles(problem, work, train, -1)
+        own, work.changed[train] = problem.trains[train], True
+        for placed in work.schedule[own.first_visit : own.first_visit + own.length]:
             placed.track = NONE
+        _count_vehicles(problem, work, train, 1)
 
 
 @kernel
-def place(
-    problem: Problem,
-    solution: WorkingSolution,
-    router: Router,
-    scalarisation: Scalarisation,
-    train: int,
-    path: Records,
-    shift: int,
-) -> None:
-    own, solution.changed[train] = problem.trains[train], True
+def place(problem: Problem, work: Workspace, train: int, path: Records, shift: int) -> None:
+    """Put a lifted train on a path, moved by `shift` seconds."""
+    _count_vehicles(problem, work, train, -1)
+    own, work.changed[train] = problem.trains[train], True
     for position in range(own.length):
-        placed, step = solution.schedule[own.first_visit + position], path[position]
+        placed, step = work.schedule[own.first_visit + position], path[position]
         placed.arrival, placed.departure = step.arrival + shift, step.departure + shift
         placed.track, placed.stop = step.track, step.stop
-    _count(problem, solution, router, scalarisation, train, as_int64(1))
+    _count(problem, work, train, 1)
+    _count_vehicles(problem, work, train, 1)
+
+
+@kernel
+def _count(problem: Problem, work: Workspace, train: int, sign: int) -> None:
+    """Add a placed train to the totals (1), or take it off (−1)."""
+    totals, own = work.totals[NOW], problem.trains[train]
+    if sign > 0:
+        work.excess[NOW, train] = excess(problem, work, train)
+    totals.excess += sign * work.excess[NOW, train]
+    if own.kind == OPTIONAL:
+        totals.optional += sign * own.priority
+        totals.optional_floor += sign * least_cost(work, own)
+    if sign > 0 or work.conflicts[NOW, train] > 0:
+        for pair in work.pairs[: list_pairs(problem, work, own.first_visit, own.length, 0)]:
+            _count_conflict(problem, work, pair, sign)
+
+
+@inline_kernel
+def _count_conflict(problem: Problem, work: Workspace, pair: Record, sign: int) -> None:
+    work.totals[NOW].conflicts += sign
+    work.totals[NOW].weighted += sign * work.conflict_weights[slot_of_pair(problem, pair)]
+    work.conflicts[NOW, problem.visits[pair.one].train] += sign
+    work.conflicts[NOW, problem.visits[pair.other].train] += sign
+
+
+@kernel
+def _count_vehicles(problem: Problem, work: Workspace, train: int, sign: int) -> None:
+    """Count the other trains' conflicts that depend on this one: those on a track that its vehicle holds."""
+    own, counted = problem.trains[train], 0
+    for end in range(2 if len(problem.vehicles) else 0):
+        visit = problem.visits[own.first_visit + end * (own.length - 1)]
+        if visit.end_of_vehicle == counted:
+            continue
+        for mate in problem.vehicles[visit.first_of_vehicle : visit.end_of_vehicle]:
+            if problem.visits[mate].train == train:
+                continue
+            for pair in work.pairs[: list_pairs(problem, work, mate, 1, 0)]:
+                other = problem.visits[pair.other]
+                on_track = pair.kind == ON_TRACK or (pair.kind == CLOSED and pair.resource < 0)
+                # A pair of two visits that are both gone through here counts only once.
+                seen = other.end_of_vehicle > 0 and (
+                    other.end_of_vehicle == counted
+                    or (other.end_of_vehicle == visit.end_of_vehicle and pair.other < mate)
+                )
+                if on_track and other.train != train and not seen:
+                    _count_conflict(problem, work, pair, sign)
+        counted = visit.end_of_vehicle
+
+
+@entry_kernel
+def end_move(problem: Problem, work: Workspace, keep: bool) -> None:
+    """Keep the changes since the last move, or take them back."""
+    source, target = (NOW, KEPT) if keep else (KEPT, NOW)
+    work.totals[target] = work.totals[source]
+    for train in range(len(work.changed)):
+        work.conflicts[target, train] = work.conflicts[source, train]
+        work.excess[target, train] = work.excess[source, train]
+        if work.changed[train]:
+            work.changed[train] = False
+            if keep:
+                _copy_train(problem.trains[train], work.schedule, work.kept)
+            else:
+                _copy_train(problem.trains[train], work.kept, work.schedule)
+    if keep and _beats(work.totals[NOW], work.totals[BEST]):
+        work.totals[BEST] = work.totals[NOW]
+        for visit in range(len(work.schedule)):
+            work.best[visit] = work.schedule[visit]
 
 
 @inline_kernel
@@ -144,68 +125,30 @@ def _copy_train(train: Record, source: Records, target: Records) -> None:
         target[visit] = source[visit]
 
 
-@entry_kernel
-def settle(problem: Problem, solution: WorkingSolution, keep: bool) -> None:
-    """End a move: keep it, or take it back."""
-    source, target = (NOW, KEPT) if keep else (KEPT, NOW)
-    solution.totals[target] = solution.totals[source]
-    for train in range(len(solution.changed)):
-        solution.conflicts[target, train] = solution.conflicts[source, train]
-        solution.excess[target, train] = solution.excess[source, train]
-        if solution.changed[train]:
-            solution.changed[train] = False
-            if keep:
-                _copy_train(problem.trains[train], solution.schedule, solution.kept)
-            else:
-                _copy_train(problem.trains[train], solution.kept, solution.schedule)
-    if keep and _beats(solution.totals[NOW], solution.totals[BEST]):
-        solution.totals[BEST] = solution.totals[NOW]
-        for visit in range(len(solution.schedule)):
-            solution.best[visit] = solution.schedule[visit]
-
-
 @inline_kernel
 def _beats(one: Record, other: Record) -> bool:
     cheaper = one.excess + one.optional_floor < other.excess + other.optional_floor - 1e-6
     return bool(one.conflicts < other.conflicts or (one.conflicts == other.conflicts and cheaper))
 
 
-def forget_best(solution: WorkingSolution) -> None:
-    """The next move kept is the best so far."""
-    solution.totals.conflicts[BEST] = np.iinfo(np.int64).max
-
-
-@inline_kernel
-def solution_cost(solution: WorkingSolution, which: int, price: float) -> float:
-    totals = solution.totals[which]
-    # Where two conflicts share a slot, the sum of conflict_weights drifts a little.
-    return float(
-        totals.excess + (price * max(totals.weighted, totals.conflicts) if totals.conflicts else 0.0)
-    )
+def forget_best(work: Workspace) -> None:
+    """Make the next move that is kept the best so far."""
+    work.totals.conflicts[BEST] = np.iinfo(np.int64).max
 
 
 @entry_kernel
-def load(
-    problem: Problem,
-    solution: WorkingSolution,
-    router: Router,
-    scalarisation: Scalarisation,
-    schedule: Records,
-) -> None:
-    """Start from a schedule, which must not be `solution.schedule`, as a move still to be kept."""
-    set_floors(problem, router.floors, scalarisation)
-    totals = solution.totals[NOW]
-    totals.conflicts = 0
-    totals.excess = 0.0
-    totals.weighted = 0.0
-    totals.optional = 0.0
-    totals.optional_floor = 0.0
-    for placed in solution.schedule:
-        # Nothing of the last chain may stay, or a result would depend on the process it ran in.
+def load(problem: Problem, work: Workspace, schedule: Records) -> None:
+    """Start from a schedule, which must not be `work.schedule`, as a move that is still to be kept."""
+    set_floors(problem, work)
+    totals = work.totals[NOW]
+    totals.conflicts, totals.excess, totals.weighted = 0, 0.0, 0.0
+    totals.optional, totals.optional_floor = 0.0, 0.0
+    for placed in work.schedule:
+        # Nothing of the last chain may stay, or a result would depend on the process that it ran in.
         placed.arrival, placed.departure, placed.track, placed.stop = 0, 0, NONE, 0
     for train in range(len(problem.trains)):
-        solution.conflicts[NOW, train], solution.changed[train] = 0, True
+        work.conflicts[NOW, train], work.changed[train] = 0, True
     for train in range(len(problem.trains)):
         path = schedule[problem.trains[train].first_visit :]
         if path[0].track != NONE:
-            place(problem, solution, router, scalarisation, train, path, as_int64(0))
+            place(problem, work, train, path, 0)

@@ -49,7 +49,8 @@ class Values(_UsualValues):
     trains and conflicts. The others are attributes, which are None where the instance has no data for them.
     """
 
-    ptt: float | None = None
+    ptt: float | None = None  # passengers' travel time, s
+    dev: float | None = None  # deviation from the planned times, s
 
     def __new__(
         cls, ttt: float, ec: float, st: int, ntr: float, cfl: int, ptt: float | None = None, **others: Any

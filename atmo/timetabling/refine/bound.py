@@ -9,7 +9,7 @@ import numpy as np
 from atmo.kernels.records import Array, Records
 from atmo.runtime.budget import Clock
 from atmo.timetabling.compiled.problem import FIXED, MOVABLE, OPTIONAL
-from atmo.timetabling.refine.jobs import ABSENT, FREE, Goal, Job, Part, Prices, whole_windows
+from atmo.timetabling.refine.jobs import ABSENT, FREE, Goal, Job, Part, whole_windows
 from atmo.timetabling.refine.pool import MilpPool
 from atmo.timetabling.refine.traffic import Traffic
 
@@ -53,7 +53,7 @@ class _Proof:
         movable = np.flatnonzero(self._trains["kind"] == MOVABLE).tolist()
         self._losses: dict[Cluster, float] = {frozenset([train]): 0.0 for train in movable}  # proved
         self._tried: set[Cluster] = set()
-        self._links = self._find_links()
+        self._hindrances = self._find_hindrances()
 
     def bound(self) -> float:
         return float(self._alone[self._trains["kind"] != OPTIONAL].sum()) + sum(self._losses.values())
@@ -84,23 +84,23 @@ class _Proof:
         whole = math.isfinite(bound) and not (self._trains["priority"][trains] % 1).any()
         return math.ceil(bound - 0.01) if whole else bound - 1e-4
 
-    def _find_links(self) -> Counter[tuple[int, int]]:
+    def _find_hindrances(self) -> Counter[tuple[int, int]]:
         """How much two trains seem to hold each other up."""
-        pairs, links = self._traffic.pairs, Counter[tuple[int, int]]()
+        pairs, hindrances = self._traffic.pairs, Counter[tuple[int, int]]()
         ends = np.sort(self._traffic.train[np.column_stack([pairs["one"], pairs["other"]])]).tolist()
         for (one, other), buffer in zip(ends, np.maximum(0, pairs["buffer"]).tolist(), strict=True):
             weight = (1 + self._late[one] + self._late[other]) / (1 + buffer / 10)
-            links[one, other] = max(links[one, other], weight)
-        return links
+            hindrances[one, other] = max(hindrances[one, other], weight)
+        return hindrances
 
     def _merge(self, visits: float) -> None:
-        """Join clusters along the strongest links. What two have proved apart holds for them together."""
+        """Join the clusters that hinder each other most. What two have proved apart holds for both."""
         cluster_of = {train: cluster for cluster in self._losses for train in cluster}
         lengths = self._trains["length"]
         if lengths[list(cluster_of)].sum() <= visits:
             self._losses = {frozenset(cluster_of): sum(self._losses.values())}
             return
-        for (one, other), _ in self._links.most_common():
+        for (one, other), _ in self._hindrances.most_common():
             if one in cluster_of and other in cluster_of and cluster_of[one] is not cluster_of[other]:
                 joined = cluster_of[one] | cluster_of[other]
                 if len(joined) == 2 or lengths[list(joined)].sum() <= visits:
@@ -115,8 +115,8 @@ class _Proof:
 
     def _job(self, cluster: Cluster, seconds: float) -> Job:
         # A fixed train loses no time, so it may stand in the way of any number of clusters.
-        linked = {train for pair in self._links if not cluster.isdisjoint(pair) for train in pair}
-        trains = [*cluster, *(train for train in linked if self._trains["kind"][train] == FIXED)]
+        near = {train for pair in self._hindrances if not cluster.isdisjoint(pair) for train in pair}
+        trains = [*cluster, *(train for train in near if self._trains["kind"][train] == FIXED)]
         roles = np.where(np.isin(self._traffic.train, trains), FREE, ABSENT)
-        part = Part(self._traffic.schedule, roles, self._windows, Prices(ttt=1))
+        part = Part(self._traffic.schedule, roles, self._windows, {"ttt": 1})
         return Job(part, self._pool.limits(self._clock, seconds), Goal.BOUND)

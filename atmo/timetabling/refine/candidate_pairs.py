@@ -3,38 +3,46 @@
 import numpy as np
 
 from atmo.kernels.records import Array
-from atmo.timetabling.compiled.objects import Tables
+from atmo.timetabling.compiled.links import vehicle_spans
+from atmo.timetabling.compiled.objects import ProblemObjects
 from atmo.timetabling.compiled.problem import NONE
 from atmo.timetabling.refine.jobs import ABSENT, RETIMED, Part, windows_near
 
 Pair = tuple[int, int]  # the visit with the lower index comes first
 
 
-def candidate_pairs(tables: Tables, part: Part) -> tuple[list[Pair], list[Pair]]:
+def may_change(objects: ProblemObjects, part: Part) -> Array:
+    """The visits that move, or whose time on their track depends on one that does."""
+    moving = part.roles >= RETIMED
+    return vehicle_spans(objects.visits, objects.vehicles, moving, moving)[1] & (part.roles != ABSENT)
+
+
+def candidate_pairs(objects: ProblemObjects, part: Part) -> tuple[list[Pair], list[Pair]]:
     """Pairs at one location, and pairs whose runs share a section. One of each pair may move."""
-    moving, calls = part.roles >= RETIMED, tables.columns
+    moving, calls = part.roles >= RETIMED, objects.columns
     windows = windows_near(part.windows, part.schedule, 0)
     windows[moving] = part.windows[moving]
     earliest_arrival, latest_arrival, earliest_departure, latest_departure = windows.T
 
     present = np.flatnonzero(part.roles != ABSENT)
     cleared = latest_departure + calls["separation"] + part.buffer[1]
-    at_location = _overlaps(present, calls["location"], earliest_arrival, cleared)
+    held = vehicle_spans(objects.visits, objects.vehicles, earliest_arrival, cleared)
+    at_location = _overlaps(present, calls["location"], *held)
 
     latest_exit = np.roll(latest_arrival, -1)
     # A headway counts from the entry, so only a slope above 1 can push it further past the exit.
     by_slope = np.ceil(np.maximum(0, calls["headway_slope"] - 1) * (latest_exit - earliest_departure))
-    cleared = latest_exit + tables.longest_headway + by_slope.astype(np.int64) + part.buffer[1]
+    cleared = latest_exit + calls["clearance"] + by_slope.astype(np.int64) + part.buffer[1]
     running = present[calls["section"][present] != NONE]
     on_section = _overlaps(running, calls["section"], earliest_departure, cleared)
 
-    def that_count(pairs: Array) -> list[Pair]:
+    def that_count(pairs: Array, moving: Array) -> list[Pair]:
         one, other = pairs.T
-        keep = (moving[one] | moving[other]) & (tables.train[one] != tables.train[other])
+        keep = (moving[one] | moving[other]) & (objects.train[one] != objects.train[other])
         keep &= calls["fixed"][one] + calls["fixed"][other] < 2
         return sorted(map(tuple, np.sort(pairs[keep]).tolist()))
 
-    return that_count(at_location), that_count(on_section)
+    return that_count(at_location, may_change(objects, part)), that_count(on_section, moving)
 
 
 def _overlaps(visits: Array, resource: Array, start: Array, end: Array) -> Array:

@@ -11,7 +11,7 @@ from atmo.runtime.budget import Clock
 from atmo.timetabling.compiled.problem import FIXED, OPTIONAL, Problem
 from atmo.timetabling.model.instance import Instance
 from atmo.timetabling.refine import jobs
-from atmo.timetabling.refine.jobs import ABSENT, FREE, FROZEN, ElasticWindow, Goal, Job, Part, Prices
+from atmo.timetabling.refine.jobs import ABSENT, FREE, FROZEN, ElasticWindow, Goal, Job, Part
 from atmo.timetabling.refine.pool import MilpPool
 from atmo.timetabling.refine.traffic import Traffic
 from atmo.timetabling.result import Diagnosis, Widening
@@ -54,7 +54,7 @@ def _place_and_time(instance: Instance, traffic: Traffic, conflict: Record) -> t
     """The time is when the second of the two trains comes."""
     problem, placed = traffic.problem, traffic.schedule[[conflict["one"], conflict["other"]]]
     call = problem.calls[problem.visits["call"][conflict["one"]]]
-    if conflict["on_section"]:
+    if conflict["resource"] >= 0:
         return f"section {instance.sections[call['section']].id}", int(placed["departure"].max())
     location = instance.locations[call["location"]]
     return f"track {location.tracks[placed['track'][0]].id} at {location.id}", int(placed["arrival"].max())
@@ -110,7 +110,7 @@ class _Inquiry:
             windows = np.maximum(floors, self._windows + np.array([-reach, reach, -reach, reach]))
             fixed = self._pool.problem.visits["fixed"] > 0
             windows[fixed] = self._windows[fixed]
-            part = Part(self._traffic.schedule, roles, windows, Prices(), elastic=elastic)
+            part = Part(self._traffic.schedule, roles, windows, {}, elastic=elastic)
             limits = self._pool.limits(clock, clock.left, _WIDENING_GAP)
             outcome = self._pool.solve(Job(part, limits, Goal.OPTIMUM), clock)
             if outcome.schedule is not None:
@@ -146,7 +146,7 @@ class _Inquiry:
 
     def _fit_job(self, trains: list[int], clock: Clock) -> Job:
         roles = np.where(np.isin(self._traffic.train, trains), FREE, ABSENT)
-        part = Part(self._traffic.schedule, roles, self._windows, Prices())
+        part = Part(self._traffic.schedule, roles, self._windows, {})
         # Real times could fit where whole seconds do not, so only a whole schedule ends the search.
         return Job(part, self._pool.limits(clock, clock.left * _JOB_SHARE), Goal.SCHEDULE)
 

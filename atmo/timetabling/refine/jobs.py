@@ -18,15 +18,6 @@ RETIMED = 2  # its times may move; its track, its mode and its order with others
 FREE = 3
 
 
-class Prices(NamedTuple):
-    """The cost of a unit of `ttt`, of `ec` and of `ptt`, and the gain from a second of `st`."""
-
-    ttt: float = 0.0
-    ec: float = 0.0
-    st: float = 0.0
-    ptt: float = 0.0
-
-
 class ElasticWindow(NamedTuple):
     """A window that its group may widen, at a cost of 1 a second."""
 
@@ -43,7 +34,7 @@ class Part:
     schedule: Records
     roles: Array  # by visit
     windows: Array  # by visit: earliest and latest arrival, earliest and latest departure
-    prices: Prices
+    prices: dict[str, float]  # the cost of a unit of each objective; for `st` it is a gain
     buffer: tuple[int, int] = (0, 0)  # the least that every pair keeps, and the most that earns its price
     conflict_price: float | None = None  # of keeping a free visit's conflict; None forbids it
     elastic: tuple[ElasticWindow, ...] = ()

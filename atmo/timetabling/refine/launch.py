@@ -1,9 +1,9 @@
-"""The actors' factory. Naming it loads no Pyomo in the caller, and running it no Numba in the actor."""
+"""The actors' factory. It is a module of its own, so that the caller need not import Pyomo to name it."""
 
 from atmo.timetabling.compiled.problem import Problem
 
 
 def start_worker(problem: Problem, solver: str) -> object:
-    from atmo.timetabling.refine.worker import Worker
+    from atmo.timetabling.refine.worker import RefinementWorker
 
-    return Worker(problem, solver)
+    return RefinementWorker(problem, solver)

@@ -4,7 +4,7 @@ from pydantic import BaseModel, Field
 
 
 class MilpParameters(BaseModel):
-    milp: bool = Field(True, description="Run the MILP stage")
+    milp: bool = Field(True, description="RunTerms the MILP stage")
     milp_share: float = Field(0.5, ge=0, le=0.95, description="Share of the time kept for the MILP stage")
     milp_solver: str = Field("highs", min_length=1, max_length=50, description="Pyomo's name of the solver")
     milp_dof: int = Field(

@@ -5,17 +5,18 @@ from collections.abc import Callable, Container, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from atmo.kernels.records import Record
+from atmo.kernels.records import Array, Record
 from atmo.milp.program import ONE, TOLERANCE, ZERO, Kind, Linear, Program, total
-from atmo.timetabling.compiled.objects import Tables
+from atmo.timetabling.compiled.objects import ProblemObjects
+from atmo.timetabling.compiled.precedence import DEPARTURE
 from atmo.timetabling.compiled.problem import NONE
 from atmo.timetabling.model.curves import Line
 from atmo.timetabling.refine.jobs import ABSENT, FREE, RETIMED, Part
 
 
 @dataclass(frozen=True)
-class Visit:
-    """Expressions, which are constants where the part leaves no choice."""
+class VisitTerms:
+    """A visit's expressions, which are constants where the part leaves no choice."""
 
     call: Record
     arrival: Linear
@@ -35,16 +36,20 @@ class Visit:
         return more + least, least, max(extras.values())
 
 
-class Run:
-    """From one visit to the next. An event is 2 × (stops at the first) + (stops at the second)."""
+class RunTerms:
+    """The expressions of a run from one visit to the next. `events` are its possible stop patterns."""
 
-    def __init__(self, program: Program, leaving: Visit, reaching: Visit) -> None:
+    def __init__(self, program: Program, leaving: VisitTerms, reaching: VisitTerms) -> None:
         self._program, self._leaving, self._reaching = program, leaving, reaching
         self.call, self.entry, self.exit = leaving.call, leaving.departure, reaching.arrival
         self.time = self.exit - self.entry
         self.events = [2 * first + second for first in leaving.modes for second in reaching.modes]
         self._energy = ZERO
         self._tangents: list[tuple[Linear, Linear]] = []  # each with what is above 0 where it does not hold
+
+    def at(self, event: int) -> Linear:
+        """The time of one of the two events that a rule of the section can name."""
+        return self.entry if event == DEPARTURE else self.exit
 
     def by_event(self, value: Callable[[int], float]) -> Linear:
         """The value of whichever event is chosen."""
@@ -131,28 +136,63 @@ class Run:
 class Paths:
     """The visits and runs of a part, made when first asked for, so that far obstacles cost nothing."""
 
-    def __init__(self, program: Program, tables: Tables, part: Part, trackless: Container[int]) -> None:
-        self._program, self._tables, self._windows, self._trackless = program, tables, part.windows, trackless
+    def __init__(
+        self, program: Program, objects: ProblemObjects, part: Part, trackless: Container[int]
+    ) -> None:
+        self._program, self._objects, self._windows, self._trackless = (
+            program,
+            objects,
+            part.windows,
+            trackless,
+        )
         self._placed = part.schedule.tolist()
         self.roles: list[int] = part.roles.tolist()
-        self.visits: dict[int, Visit] = {}
-        self.runs: dict[int, Run] = {}
+        self.visits: dict[int, VisitTerms] = {}
+        self.runs: dict[int, RunTerms] = {}
+        self._deviations: list[tuple[int, Linear]] = []  # each variable, with what it is the size of
 
-    def visit(self, index: int) -> Visit:
+    def visit(self, index: int) -> VisitTerms:
         if index not in self.visits:
             self.visits[index] = self._new_visit(index)
         return self.visits[index]
 
-    def run(self, leaving: int) -> Run:
+    def run(self, leaving: int) -> RunTerms:
         if leaving not in self.runs:
-            self.runs[leaving] = Run(self._program, self.visit(leaving), self.visit(leaving + 1))
+            self.runs[leaving] = RunTerms(self._program, self.visit(leaving), self.visit(leaving + 1))
         return self.runs[leaving]
 
-    def passenger_time(self, leaving: int) -> Linear:
-        """Of a stay and the run onward."""
-        visit = self.visit(leaving)
-        riding = ZERO.plus(self.run(leaving).time, visit.call.aboard)
-        return riding.plus(visit.departure - visit.arrival, visit.call.staying)
+    def event(self, event: int) -> Linear:
+        visit = self.visit(event // 2)
+        return visit.departure if event % 2 else visit.arrival
+
+    def priced_sums(self, train: Record, rates: Array) -> Linear:
+        """A train's cost in the objectives that are sums over calls, at these `Rates` for each call."""
+        program, costs = self._program, []
+        shift = train.rank * self._objects.groups[train.group].period
+        for index, own in enumerate(rates[train.first_call :][: train.length].tolist(), train.first_visit):
+            visit, (stay, run, deviation) = self.visit(index), own
+            onward = visit.call.section != NONE
+            costs += [
+                (visit.departure - visit.arrival) * stay,
+                self.run(index).time * run if onward else ZERO,
+            ]
+            if deviation:
+                late = self.event(2 * index + onward) - (visit.call.planned + shift)
+                size = program.variable(
+                    Kind.REAL, 0, max(map(abs, program.span(late))), abs(late.at(program.start))
+                )
+                program.require(size - late)
+                program.require(size + late)
+                self._deviations += [(variable, late) for variable in size.terms]
+                costs.append(size * deviation)
+        return total(costs)
+
+    def recount_costs(self, values: list[float]) -> None:
+        """Set the variables that only follow the times, after those were rounded."""
+        for run in self.runs.values():
+            run.recount_energy(values)
+        for variable, late in self._deviations:
+            values[variable] = abs(late.at(values))
 
     def add_train(self, train: Record) -> None:
         """State the hard rules of a train that may move."""
@@ -161,14 +201,14 @@ class Paths:
             return
         for index in visits[:-1]:
             self.run(index).limit_time()
-        group = self._tables.groups[train.group]
-        # Two trains that both move are linked once, from the earlier.
+        group = self._objects.groups[train.group]
+        # Two trains that both move are bound once, from the earlier.
         if train.rank > 0 and ABSENT < self.roles[visits[0] - train.length] < RETIMED:
-            self._link(range(visits[0] - train.length, visits[0]), group.period)
+            self._keep_period(range(visits[0] - train.length, visits[0]), group.period)
         if train.rank < group.trains - 1 and self.roles[visits[0] + train.length] != ABSENT:
-            self._link(visits, group.period)
+            self._keep_period(visits, group.period)
 
-    def _link(self, visits: range, period: int) -> None:
+    def _keep_period(self, visits: range, period: int) -> None:
         """Keep the group's next train one period behind these visits, within the tolerance."""
         for index in visits:
             one, following = self.visit(index), self.visit(index + len(visits))
@@ -178,8 +218,8 @@ class Paths:
             if (departures.terms, departures.constant) != (arrivals.terms, arrivals.constant):
                 self._program.keep_within(departures, low, high)
 
-    def _new_visit(self, index: int) -> Visit:
-        call, role = self._tables.call_at[index], self.roles[index]
+    def _new_visit(self, index: int) -> VisitTerms:
+        call, role = self._objects.call_at[index], self.roles[index]
         arrival, departure, track, stops = self._placed[index]
         if role >= RETIMED and call.stop_covers_pass and not call.fixed:
             stop = ONE
@@ -187,13 +227,18 @@ class Paths:
             stop = self._program.binary(stops) if role == FREE and len(call.dwells) > 1 else Linear(stops)
         tracks = self._choose_track(index, track) if role == FREE else {track: ONE}
         if role < RETIMED or call.fixed:
-            return Visit(call, Linear(arrival), Linear(departure), stop, tracks)
-        return Visit(call, *self._times(index, stop), stop, tracks)
+            return VisitTerms(call, Linear(arrival), Linear(departure), stop, tracks)
+        times = self._times(index, stop)
+        if (step := call.resolution) > 1:
+            low, high = self._program.span(times[1] - departure)
+            steps = self._program.variable(Kind.INTEGER, math.ceil(low / step), math.floor(high / step), 0)
+            self._program.keep_within(times[1].plus(steps, -step), departure, departure)
+        return VisitTerms(call, *times, stop, tracks)
 
     def _choose_track(self, index: int, current: int) -> dict[int, Linear]:
         if index in self._trackless:
             return {}
-        *others, last = self._tables.call_at[index].extras
+        *others, last = self._objects.call_at[index].extras
         tracks = {track: self._program.binary(track == current) for track in others}
         if len(others) < 2:
             return tracks | {last: ONE - total(tracks.values())}
@@ -203,7 +248,7 @@ class Paths:
 
     def _times(self, index: int, stop: Linear) -> tuple[Linear, Linear]:
         program, window = self._program, self._windows[index].tolist()
-        shortest, longest = self._tables.call_at[index].dwells[1 if stop.terms else stop.constant]
+        shortest, longest = self._objects.call_at[index].dwells[1 if stop.terms else stop.constant]
         arrival = self._time(self._placed[index][0], *window[:2])
         if shortest == longest:
             departure = arrival.plus(stop, longest)

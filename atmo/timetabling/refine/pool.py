@@ -6,7 +6,8 @@ from atmo.milp.limits import Status
 from atmo.milp.pool import SolverPool
 from atmo.runtime.executor import Executor
 from atmo.timetabling.compiled.evaluation import evaluate
-from atmo.timetabling.compiled.inspection import close_pairs, keeps_hard_rules
+from atmo.timetabling.compiled.inspection import keeps_hard_rules
+from atmo.timetabling.compiled.pairs import close_pairs
 from atmo.timetabling.compiled.problem import Problem
 from atmo.timetabling.refine.jobs import Job, Outcome
 from atmo.timetabling.refine.launch import start_worker

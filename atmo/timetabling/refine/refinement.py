@@ -1,4 +1,4 @@
-"""One timetable's way through the stage: clear its conflicts, retime it, then improve it."""
+"""The work on one timetable: end its conflicts, retime it, then improve it."""
 
 from collections import Counter
 from dataclasses import replace
@@ -16,19 +16,19 @@ from atmo.timetabling.pareto.archive import Candidate
 from atmo.timetabling.refine import jobs
 from atmo.timetabling.refine.jobs import FREE, FROZEN, RETIMED, Goal, Job, Outcome, Part
 from atmo.timetabling.refine.pool import MilpPool
-from atmo.timetabling.refine.pricing import Scale, cost_of
-from atmo.timetabling.refine.traffic import Shape, Traffic
+from atmo.timetabling.refine.pricing import Ranges, cost_of, prices_for
+from atmo.timetabling.refine.traffic import NeighbourhoodSize, Traffic
 
 _SMALL = 60  # visits up to which the whole model is solved at once
 _LARGE = 2500  # visits beyond which it is not built, and a timetable is retimed in parts
 _GIVE_WAY = 300  # seconds by which a retimed train may move
 _CONFLICT_SECONDS = 100_000  # a conflict's price, in seconds of travel time
 _REPAIRS = (
-    Shape(12, 60, 600),
-    Shape(30, 100, 900),
-    Shape(60, 150, 1500),
-    Shape(100, 200, 2400),
-    Shape(160, 300, 3600),
+    NeighbourhoodSize(12, 60, 600),
+    NeighbourhoodSize(30, 100, 900),
+    NeighbourhoodSize(60, 150, 1500),
+    NeighbourhoodSize(100, 200, 2400),
+    NeighbourhoodSize(160, 300, 3600),
 )
 _RETIMED_A_SECOND = 500  # visits; about a quarter of what one core manages
 _FIRST_SIZE = 30
@@ -51,14 +51,14 @@ class _Sent(NamedTuple):
 class Refinement:
     """Offers jobs and takes their outcomes. On a timed clock, several may be under way at once."""
 
-    def __init__(self, pool: MilpPool, start: Candidate, scale: Scale, rng: np.random.Generator) -> None:
+    def __init__(self, pool: MilpPool, start: Candidate, ranges: Ranges, rng: np.random.Generator) -> None:
         self._pool, self._problem, self._rng = pool, pool.problem, rng
         self.best = start
         self.spent = 0.0  # solver seconds
         self.steps = 0  # since it is conflict-free
         self._polishing = pool.parameters.milp_neighbourhoods
-        self._prices = scale.prices(start.weights)
-        self._gap = 0.0 if self._polishing else pool.parameters.milp_gap * scale.ttt
+        self._prices = prices_for(start, ranges)
+        self._gap = 0.0 if self._polishing else pool.parameters.milp_gap * ranges["ttt"]
         self._windows = jobs.windows_near(
             jobs.whole_windows(pool.problem), start.schedule, pool.parameters.milp_dof
         )
@@ -128,7 +128,7 @@ class Refinement:
     @property
     def _stability(self) -> int:
         """The buffer that a neighbourhood must keep."""
-        return max(0, self.best.values.st) if self._prices.st else 0
+        return max(0, self.best.values.st) if "st" in self._prices else 0
 
     def _whole(self, clock: Clock, seconds: float) -> Job:
         seconds = min(max(seconds, self._whole_seconds), self._pool.parameters.milp_time)
@@ -137,7 +137,7 @@ class Refinement:
         return self._send(Job(part, self._pool.limits(clock, seconds, self._gap), Goal.OPTIMUM), Move.WHOLE)
 
     def _open_buffer(self) -> tuple[int, int]:
-        if self._polishing or not self._prices.st:
+        if self._polishing or "st" not in self._prices:
             return self._stability, self._stability
         return 0, self._problem.stability_cap
 
@@ -161,7 +161,7 @@ class Refinement:
                 return None
             self.finished = self._visits > _LARGE or not clock.timed
             return None if self.finished else self._whole(clock, seconds)
-        price = _CONFLICT_SECONDS * max(self._prices.ttt, 1)
+        price = _CONFLICT_SECONDS * max(self._prices["ttt"], 1)
         part = self._part(
             traffic.neighbourhood(seeds, _REPAIRS[failures], self._rng), _GIVE_WAY * (1 + failures // 2)
         )
@@ -190,7 +190,7 @@ class Refinement:
         for job in self._sent:
             chances[job.part.roles >= RETIMED] *= 1e-3
         seed = int(self._rng.choice(len(chances), p=chances / chances.sum()))
-        shape = Shape(round(self._size), 2 * round(self._size), self._rng.choice(_SPANS))
+        shape = NeighbourhoodSize(round(self._size), 2 * round(self._size), self._rng.choice(_SPANS))
         part = self._part(traffic.neighbourhood([seed], shape, self._rng), _GIVE_WAY)
         return self._send(Job(part, self._pool.limits(clock, _STEP_SECONDS)), Move.IMPROVE)
 

@@ -10,7 +10,7 @@ from atmo.runtime.budget import Clock
 from atmo.timetabling.pareto.archive import Archive, Candidate
 from atmo.timetabling.refine.jobs import Job, Outcome
 from atmo.timetabling.refine.pool import MilpPool
-from atmo.timetabling.refine.pricing import scale_of
+from atmo.timetabling.refine.pricing import ranges_of
 from atmo.timetabling.refine.refinement import Refinement
 
 _TURN_SHARE = 0.25  # of the solver time left, for one timetable's turn, if more than four wait
@@ -56,7 +56,7 @@ class _Stage:
 
     def __init__(self, pool: MilpPool, archive: Archive, clock: Clock, seed: int) -> None:
         self._pool, self._archive, self._clock, self._seed = pool, archive, clock, seed
-        self._scale = scale_of(archive, pool.problem.stability_cap)
+        self._ranges = ranges_of(archive, pool.problem.stability_cap)
         self._members = _in_order(pool, archive, clock)
         self._started: list[Refinement] = []
         self._turns: dict[Refinement, float] = {}  # under way, with the `spent` at which each ends
@@ -138,7 +138,7 @@ class _Stage:
     def _next_turn(self) -> Refinement | None:
         if member := self._next_member():
             rng = np.random.default_rng([self._seed % 2**64, len(self._started)])
-            refinement = Refinement(self._pool, member, self._scale, rng)
+            refinement = Refinement(self._pool, member, self._ranges, rng)
             self._started.append(refinement)
         elif self._resting:
             refinement = self._resting.pop(0)

@@ -7,17 +7,17 @@ from typing import NamedTuple
 import numpy as np
 
 from atmo.kernels.records import Array, Records
-from atmo.timetabling.compiled.inspection import close_pairs
+from atmo.timetabling.compiled.pairs import close_pairs
 from atmo.timetabling.compiled.problem import FIXED, NONE, Problem
 from atmo.timetabling.refine.jobs import FREE, FROZEN, RETIMED, roles_of_running
 
 _CLOSE = 900  # seconds of buffer up to which two trains are neighbours
-_STEP = 60  # what each link adds to a distance, beside its buffer
-_FAR_IN_TIME = 0.1  # distance for each second between a link and the centre
+_STEP = 60  # what each close pair adds to a distance, beside its buffer
+_FAR_IN_TIME = 0.1  # distance for each second between a pair and the centre
 _RIGID = 120  # below this tolerance, a train can hardly move without its group
 
 
-class Shape(NamedTuple):
+class NeighbourhoodSize(NamedTuple):
     """A neighbourhood's size."""
 
     free: int  # visits
@@ -34,7 +34,7 @@ class Traffic:
         self.running = schedule["track"] != NONE
 
     def outwards(self, seeds: list[int], rng: np.random.Generator | None = None) -> Iterator[int]:
-        """The trains of some visits, then those linked to them, nearest first. `rng` blurs the distances."""
+        """The trains of some visits, then the others, nearest first. `rng` blurs the distances."""
         ends = np.concatenate([self.pairs["one"], self.pairs["other"]])
         source, target = self.train[ends], self.train[np.roll(ends, len(self.pairs))]
         lengths = _STEP + np.tile(np.maximum(0, self.pairs["buffer"]), 2)
@@ -47,11 +47,11 @@ class Traffic:
             if train not in seen:
                 seen.add(train)
                 yield train
-                links = np.flatnonzero(source == train)
-                for link in zip((distance + lengths[links]).tolist(), target[links].tolist(), strict=True):
-                    heapq.heappush(queue, link)
+                edges = np.flatnonzero(source == train)
+                for edge in zip((distance + lengths[edges]).tolist(), target[edges].tolist(), strict=True):
+                    heapq.heappush(queue, edge)
 
-    def neighbourhood(self, seeds: list[int], shape: Shape, rng: np.random.Generator) -> Array:
+    def neighbourhood(self, seeds: list[int], shape: NeighbourhoodSize, rng: np.random.Generator) -> Array:
         """Roles that free the trains nearest to some visits, and let the next nearest give way."""
         roles = roles_of_running(self.schedule, FROZEN)
         in_span = np.abs(self.times - self.times[seeds[0]]) <= shape.span

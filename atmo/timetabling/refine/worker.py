@@ -5,7 +5,7 @@ from atmo.milp.limits import Limits, Status
 from atmo.milp.program import InfeasibleError, Program
 from atmo.milp.worker import SolverWorker
 from atmo.runtime.budget import Clock
-from atmo.timetabling.compiled.objects import Tables
+from atmo.timetabling.compiled.objects import ProblemObjects
 from atmo.timetabling.compiled.problem import Problem
 from atmo.timetabling.refine.formulation import Formulation
 from atmo.timetabling.refine.jobs import Goal, Job, Outcome
@@ -15,14 +15,14 @@ _ROUNDING_NODES = 20
 _ROUNDING_LOSS = 10  # seconds of travel time that are not worth a longer search
 
 
-class Worker(SolverWorker):
+class RefinementWorker(SolverWorker):
     def __init__(self, problem: Problem, solver: str) -> None:
         super().__init__(solver, Outcome)
-        self._tables = Tables(problem)
+        self._objects = ProblemObjects(problem)
 
     def _solve(self, job: Job, clock: Clock) -> Outcome:
         """Times are real numbers at first, which is far quicker, and most often they come out whole."""
-        model = Formulation(self._tables, job.part, clock)
+        model = Formulation(self._objects, job.part, clock)
         program = model.program
         share = 1 if job.goal is Goal.BOUND else 1 - _ROUNDING_SHARE
         status, values, bound = self._answer(program, job.limits, clock.portion(share))
@@ -40,7 +40,7 @@ class Worker(SolverWorker):
     def _whole_near(
         self, program: Program, values: list[float], job: Job, clock: Clock
     ) -> list[float] | None:
-        gap = max(job.limits.gap, _ROUNDING_LOSS * job.part.prices.ttt)
+        gap = max(job.limits.gap, _ROUNDING_LOSS * job.part.prices.get("ttt", 0))
         try:
             return self._answer(program.around(values), Limits(nodes=_ROUNDING_NODES, gap=gap), clock).values
         except InfeasibleError:

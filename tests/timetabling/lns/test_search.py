@@ -1,51 +1,55 @@
+from operator import itemgetter
+
 import numpy as np
 import pytest
-from hypothesis import assume, given
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from scipy.optimize import linprog
 
 from atmo.timetabling.compiled.evaluation import evaluate
 from atmo.timetabling.compiled.problem import NONE
 from atmo.timetabling.lns.insertion import insert
-from atmo.timetabling.lns.router import QUICKEST, Scalarisation
+from atmo.timetabling.lns.scalarisation import QUICKEST, Scalarisation
 from atmo.timetabling.lns.search import NeighbourhoodSearch
-from atmo.timetabling.lns.solution import NOW
-from atmo.timetabling.lns.workspace import make_workspace
+from atmo.timetabling.lns.workspace import NOW, make_workspace
 from atmo.timetabling.model.routes import resolve_routes
 from atmo.timetabling.parameters import Parameters
 from tests.instances import small_instances
 from tests.timetabling.brute_force import TooManyError, train_paths
-from tests.timetabling.solving import context_of, judged, shuttle, with_path
+from tests.timetabling.solving import context_of, judged, shuttle, with_or_without_planning_fields, with_path
 
 pytestmark = pytest.mark.kernels
 
 
-def walk_on(context, seed=1, **changes):
+def search_on(context, seed=1, **changes):
     return NeighbourhoodSearch(context.problem, context.local(make_workspace), Parameters(**changes), seed)
 
 
+@settings(max_examples=2 * settings().max_examples)
 @given(
-    data=small_instances(max_groups=4, max_count=3, max_calls=5),
+    data=with_or_without_planning_fields(max_groups=4, max_count=3, max_calls=5).map(itemgetter(0)),
     scalarisation=st.builds(
-        Scalarisation, st.sampled_from([0.0, 5.0]), st.integers(0, 1), st.sampled_from([0.0, 1.0])
+        Scalarisation,
+        st.sampled_from([{}, {"ec": 5.0}, {"dev": 3.0}]),
+        st.integers(0, 1),
+        st.sampled_from([0.0, 1.0]),
     ),
-    bargain_share=st.sampled_from([0.0, 0.9]),
+    ramp_share=st.sampled_from([0.0, 0.9]),
 )
-def test_every_move_keeps_the_hard_rules_and_the_count_of_clashes(data, scalarisation, bargain_share):
+def test_every_move_keeps_the_hard_rules_and_the_count_of_conflicts(data, scalarisation, ramp_share):
     instance, context = context_of(data | {"stability_cap": 5})
-    walk = walk_on(context, group_share=0.3, swap_share=0.3)
-    walk.build(QUICKEST)
-    walk.begin(walk.schedule.copy(), scalarisation)
+    search = search_on(context, group_share=0.3, swap_share=0.3)
+    search.build(QUICKEST)
+    search.begin(search.schedule.copy(), scalarisation)
     for _ in range(10):
-        walk.step(3, 0.5, bargain_share)
-        values = judged(instance, walk.schedule)
-        assert walk.clear == (values.st >= scalarisation.margin)
-        assert (
-            scalarisation.margin or context.local(make_workspace).solution.totals[NOW].conflicts == values.cfl
-        )
-    judged(instance, walk.polished_best())
+        search.step(3, 0.5, ramp_share)
+        values = judged(instance, search.schedule)
+        assert search.clear == (values.st >= scalarisation.margin)
+        assert scalarisation.margin or context.local(make_workspace).totals[NOW].conflicts == values.cfl
+    judged(instance, search.polished_best())
 
 
+@settings(max_examples=4 * settings().max_examples)
 @given(small_instances(max_groups=4, max_count=1, min_groups=2, types=("movable",)))
 def test_routing_finds_the_cheapest_path_that_brute_force_finds(data):
     # Routing is exact where a section holds one train at a time; elsewhere it errs on the safe side.
@@ -65,15 +69,15 @@ def test_routing_finds_the_cheapest_path_that_brute_force_finds(data):
         paths = train_paths(resolve_routes(instance)[0], 0)
     except TooManyError:
         paths = assume(False)
-    walk = walk_on(context)
-    walk.resume(others, QUICKEST, 1)
-    assert insert(problem, workspace.solution, workspace.router, QUICKEST, 0, 1, np.inf, 1000.0)
+    search = search_on(context)
+    search.resume(others, QUICKEST, 1)
+    assert insert(problem, workspace, 0, 1, np.inf, 1000.0)
     cheapest = min(
         (values.cfl, values.ttt)
         for path in paths
         for values in [evaluate(problem, with_path(problem, others, 0, path))]
     )
-    found = judged(instance, walk.schedule)
+    found = judged(instance, search.schedule)
     assert (found.cfl, found.ttt) == cheapest
 
 
@@ -99,9 +103,9 @@ def test_retiming_reaches_the_linear_programs_optimum(seed, energy_price):
     instance, context = context_of(chain_of_trains(windows.tolist()))
     schedule = context.problem.lone_schedule.copy()
     schedule.arrival = schedule.departure = planned.ravel()
-    walk = walk_on(context)
-    walk.begin(schedule, Scalarisation(energy_price, 10, 0.0))
-    values = judged(instance, walk.polished_best())
+    search = search_on(context)
+    search.begin(schedule, Scalarisation({"ec": energy_price}, 10))
+    values = judged(instance, search.polished_best())
 
     run, follow = np.kron(np.eye(count), [-1, 1]), (np.eye(2 * count, k=2) - np.eye(2 * count))[:-2]
     rows, limits = np.vstack([run, -run, -follow]), [720] * count + [-600] * count + [-130] * len(follow)
@@ -111,11 +115,11 @@ def test_retiming_reaches_the_linear_programs_optimum(seed, energy_price):
     assert values.ttt == pytest.approx(sense * optimum.fun)
 
 
-def test_retiming_alone_ends_a_small_clash_by_moving_both_trains():
+def test_retiming_alone_ends_a_small_conflict_by_moving_both_trains():
     instance, context = context_of(shuttle([("up", "AB", [0, 100], {}), ("down", "BA", [500, 610], {})]))
     schedule = context.problem.lone_schedule.copy()
     schedule.arrival = schedule.departure = [50, 650, 550, 1150]
     schedule.track = [0, 0, 1, 1]
-    walk = walk_on(context)
-    walk.begin(schedule, QUICKEST)
-    assert judged(instance, walk.schedule)[::4] == (1200, 0)
+    search = search_on(context)
+    search.begin(schedule, QUICKEST)
+    assert judged(instance, search.schedule)[::4] == (1200, 0)

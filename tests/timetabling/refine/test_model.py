@@ -6,25 +6,29 @@ from hypothesis import strategies as st
 from atmo.milp.limits import Limits, Status
 from atmo.runtime.budget import Clock
 from atmo.timetabling.compiled.evaluation import evaluate
-from atmo.timetabling.compiled.inspection import close_pairs, keeps_hard_rules
-from atmo.timetabling.compiled.objects import Tables
+from atmo.timetabling.compiled.inspection import keeps_hard_rules
+from atmo.timetabling.compiled.objects import ProblemObjects
+from atmo.timetabling.compiled.pairs import close_pairs
 from atmo.timetabling.refine import jobs
 from atmo.timetabling.refine.formulation import Formulation
-from atmo.timetabling.refine.jobs import FREE, FROZEN, RETIMED, Goal, Job, Part, Prices
-from atmo.timetabling.refine.worker import Worker
+from atmo.timetabling.refine.jobs import FREE, FROZEN, RETIMED, Goal, Job, Part
+from atmo.timetabling.refine.worker import RefinementWorker
 from tests.instances import small_cases
 from tests.timetabling.refine.cases import busy_line, case_of, crossing
+from tests.timetabling.solving import with_or_without_planning_fields
 
-PRICES = [Prices(ttt=1), Prices(ec=1), Prices(st=1), Prices(0.3, 0.7, 1.9)]
+PRICES = [{"ttt": 1}, {"ec": 1}, {"st": 1}, {"ttt": 0.3, "ec": 0.7, "st": 1.9}]
 
 
 def whole(case, prices):
     roles, windows = jobs.roles_of_running(case.schedule, FREE), jobs.whole_windows(case.problem)
-    return Part(case.schedule, roles, windows, prices, (0, case.problem.stability_cap if prices.st else 0))
+    return Part(
+        case.schedule, roles, windows, prices, (0, case.problem.stability_cap if "st" in prices else 0)
+    )
 
 
 def solve(case, part, solver="highs"):
-    return Worker(case.problem, solver).solve(Job(part, Limits(), Goal.OPTIMUM))
+    return RefinementWorker(case.problem, solver).solve(Job(part, Limits(), Goal.OPTIMUM))
 
 
 @settings(max_examples=100)
@@ -39,33 +43,43 @@ def test_the_optimum_equals_brute_force(drawn):
             continue
         verdict = case.verdict(outcome.schedule)
         assert (outcome.status, verdict.passes) == (Status.SOLVED, True)
-        found = np.dot(prices[:3], [verdict.values.ttt, verdict.values.ec, -verdict.values.st])
-        best = (prices.ttt * ttt + prices.ec * ec - prices.st * stability).min()
+        factors = [prices.get(name, 0) for name in ("ttt", "ec", "st")]
+        found = np.dot(factors, [verdict.values.ttt, verdict.values.ec, -verdict.values.st])
+        best = np.dot(factors, [ttt, ec, -stability]).min()
         assert found == pytest.approx(best, abs=1e-3)
         assert outcome.bound == pytest.approx(best, abs=1e-3)
 
 
-@given(small_cases(max_groups=4, max_calls=5, min_groups=2, max_tracks=3), st.integers(0, 10**6))
+@given(
+    with_or_without_planning_fields(max_groups=4, max_calls=5, min_groups=2, max_tracks=3),
+    st.integers(0, 10**6),
+)
 def test_any_part_admits_its_start_and_gains_no_conflict(drawn, seed):
     case, rng = case_of(*drawn), np.random.default_rng(seed)
     train = case.problem.visits.train
     roles = rng.choice([FROZEN, RETIMED, RETIMED], train.max() + 1)[train]
     roles[(roles == RETIMED) & (rng.random(len(roles)) < 0.6)] = FREE
-    part = Part(case.schedule, roles, jobs.whole_windows(case.problem), Prices(1, 0.1), conflict_price=1000)
-    program = Formulation(Tables(case.problem), part, Clock(None)).program
+    part = Part(
+        case.schedule,
+        roles,
+        jobs.whole_windows(case.problem),
+        {"ttt": 1, "ec": 0.1, "dev": 2},
+        conflict_price=1000,
+    )
+    program = Formulation(ProblemObjects(case.problem), part, Clock(None)).program
     assert program.admits(program.start)
 
     after = solve(case, part).schedule
     assert not case.verdict(after).faults
     before, now = (
-        close_pairs(case.problem, one, 0)[["one", "other", "on_section"]] for one in (case.schedule, after)
+        close_pairs(case.problem, one, 0)[["one", "other", "kind"]] for one in (case.schedule, after)
     )
     assert set(now.tolist()) <= set(before.tolist())
     assert after[roles == FROZEN].tolist() == case.schedule[roles == FROZEN].tolist()
     assert after.track[roles == RETIMED].tolist() == case.schedule.track[roles == RETIMED].tolist()
 
 
-@given(small_cases(), st.integers(0, 10**6))
+@given(with_or_without_planning_fields(), st.integers(0, 10**6))
 def test_the_inspection_agrees_with_the_checker(drawn, seed):
     case, rng = case_of(*drawn), np.random.default_rng(seed)
     assert len(close_pairs(case.problem, case.schedule, 0)) == case.verdict(case.schedule).values.cfl
@@ -79,7 +93,7 @@ def test_the_inspection_agrees_with_the_checker(drawn, seed):
 @pytest.mark.parametrize("solver", ["highs", "appsi_highs"])
 def test_two_trains_cross_at_the_loop(solver):
     case = case_of(crossing())
-    outcome = solve(case, whole(case, Prices(ttt=1)), solver)
+    outcome = solve(case, whole(case, {"ttt": 1}), solver)
     assert evaluate(case.problem, outcome.schedule)[::4] == (1260, 0)
     assert outcome.bound == pytest.approx(1260)
 
@@ -90,10 +104,10 @@ def test_a_solver_reports_what_cannot_fit(solver):
     for location in data["locations"]:
         location["tracks"] = ["1"]
     case = case_of(data)
-    assert solve(case, whole(case, Prices(ttt=1)), solver).status is Status.INFEASIBLE
+    assert solve(case, whole(case, {"ttt": 1}), solver).status is Status.INFEASIBLE
 
 
 def test_a_job_without_time_stops_before_it_builds():
     case = case_of(crossing())
-    outcome = Worker(case.problem, "highs").solve(Job(whole(case, Prices(ttt=1)), Limits(seconds=0)))
+    outcome = RefinementWorker(case.problem, "highs").solve(Job(whole(case, {"ttt": 1}), Limits(seconds=0)))
     assert (outcome.status, outcome.schedule) == (Status.STOPPED, None)

@@ -16,7 +16,7 @@ from atmo.timetabling.compiled.problem import NONE
 from atmo.timetabling.pareto.archive import Archive
 from atmo.timetabling.refine.jobs import Outcome
 from atmo.timetabling.refine.stage import refine_front
-from atmo.timetabling.refine.worker import Worker
+from atmo.timetabling.refine.worker import RefinementWorker
 from tests.instances import small_cases
 from tests.timetabling.refine.cases import busy_line, case_of, crossing, line
 
@@ -172,7 +172,11 @@ def _dishonest(self, job):
 @pytest.mark.parametrize("seconds", [None, 600])
 @pytest.mark.parametrize(
     ("owner", "name", "stand_in"),
-    [(solvers, "solve_program", _broken), (Worker, "solve", _broken), (Worker, "solve", _dishonest)],
+    [
+        (solvers, "solve_program", _broken),
+        (RefinementWorker, "solve", _broken),
+        (RefinementWorker, "solve", _dishonest),
+    ],
 )
 def test_a_failing_solver_or_actor_loses_nothing(monkeypatch, owner, name, stand_in, seconds):
     monkeypatch.setattr(owner, name, stand_in)

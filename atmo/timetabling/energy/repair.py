@@ -1,10 +1,9 @@
 """Kernels that score a chromosome, move its times within the trains' own rules, and repair its conflicts."""
 
-import math
-
-from atmo.kernels.jit import as_int64, entry_kernel, inline_kernel, kernel
+from atmo.kernels.jit import entry_kernel, inline_kernel, kernel
 from atmo.kernels.records import Array, Record
-from atmo.timetabling.compiled.rules import run_energy
+from atmo.timetabling.compiled.graph import least_length
+from atmo.timetabling.compiled.rules import last_multiple, next_multiple, run_energy
 from atmo.timetabling.energy.timing import ENTRY, EXIT, Timing
 
 _RING, _MARKS = 0, 1
@@ -25,7 +24,8 @@ def score(timing: Timing, times: Array) -> tuple[float, float]:
 @kernel
 def move(timing: Timing, queue: Array, times: Array, event: int, target: int) -> None:
     """Put an event as near to a time as its bounds allow, and drag others along as little as ties need."""
-    target = max(timing.events[event].low, min(timing.events[event].high, target))
+    own = timing.events[event]
+    target = max(own.low, min(own.high, last_multiple(target + own.step // 2, own.step)))
     if target != times[event]:
         later, times[event] = target > times[event], target
         _drag(timing, queue, times, event, later)
@@ -40,7 +40,8 @@ def _drag(timing: Timing, queue: Array, times: Array, moved: int, later: bool) -
         for tie in timing.ties[timing.events[event].first_tie : timing.events[event].end_tie]:
             limit = times[event] + (tie.low if later else tie.high)
             if limit > times[tie.other] if later else limit < times[tie.other]:
-                times[tie.other] = limit
+                step = timing.events[tie.other].step
+                times[tie.other] = next_multiple(limit, step) if later else last_multiple(limit, step)
                 if not queue[_MARKS, tie.other]:
                     queue[_MARKS, tie.other], queue[_RING, added % len(times)] = 1, tie.other
                     added += 1
@@ -54,30 +55,27 @@ def tighten(timing: Timing, queue: Array, bounds: Array, lower: bool) -> None:
 
 
 @inline_kernel
-def needed(gap: Record, run: int) -> int:
-    """The gap's seconds, if the run from its first event takes this long."""
-    return int(gap.seconds + math.ceil(float(gap.slope * max(0, run - gap.shortest)) - 1e-9))
-
-
-@inline_kernel
-def spare(gap: Record, times: Array) -> int:
-    seconds = needed(gap, times[gap.first + 1] - times[gap.first]) if gap.slope else gap.seconds
-    return int(times[gap.second] - times[gap.first] - seconds)
+def spare(arc: Record, times: Array) -> int:
+    seconds = least_length(arc, times[arc.tail + 1] - times[arc.tail]) if arc.slope else arc.seconds
+    return int(times[arc.head] - times[arc.tail] - seconds)
 
 
 @inline_kernel
 def lead(timing: Timing, times: Array, pair: int, order: int) -> int:
     """A pair's buffer in one order."""
-    return min(spare(timing.gaps[pair, order, ENTRY], times), spare(timing.gaps[pair, order, EXIT], times))
+    return min(spare(timing.arcs[pair, order, ENTRY], times), spare(timing.arcs[pair, order, EXIT], times))
 
 
 @entry_kernel
 def repair(timing: Timing, queue: Array, times: Array, rounds: int) -> bool:
-    """Algorithms 3 to 5: whether first come, first served ends every conflict. It fails fast."""
+    """End conflicts by first come, first served (Algorithms 3 to 5). Say whether all have gone."""
+    for event in range(len(times)):
+        if timing.events[event].step > 1:  # crossover and blending know no resolution
+            move(timing, queue, times, event, times[event])
     for done in range(rounds + 1):
         clear = True
-        for pair in range(len(timing.gaps)):
-            if lead(timing, times, pair, as_int64(0)) < 0 and lead(timing, times, pair, as_int64(1)) < 0:
+        for pair in range(len(timing.arcs)):
+            if lead(timing, times, pair, 0) < 0 and lead(timing, times, pair, 1) < 0:
                 if done == rounds or not _give_way(timing, queue, times, pair):
                     return False
                 clear = False
@@ -89,16 +87,16 @@ def repair(timing: Timing, queue: Array, times: Array, rounds: int) -> bool:
 @kernel
 def _give_way(timing: Timing, queue: Array, times: Array, pair: int) -> bool:
     """Hold back the train that comes second. One that overtakes first swaps arrivals with the other."""
-    order = int(times[timing.gaps[pair, 0, ENTRY].second] < times[timing.gaps[pair, 1, ENTRY].second])
-    at_entry, at_exit = timing.gaps[pair, order, ENTRY], timing.gaps[pair, order, EXIT]
-    overtaken, overtaking = times[at_exit.first], times[at_exit.second]
-    if at_exit.second != at_entry.second and overtaking < overtaken:
-        move(timing, queue, times, at_exit.first, overtaking)
-        move(timing, queue, times, at_exit.second, overtaken)
+    order = int(times[timing.arcs[pair, 0, ENTRY].head] < times[timing.arcs[pair, 1, ENTRY].head])
+    at_entry, at_exit = timing.arcs[pair, order, ENTRY], timing.arcs[pair, order, EXIT]
+    overtaken, overtaking = times[at_exit.tail], times[at_exit.head]
+    if at_exit.head != at_entry.head and overtaking < overtaken:
+        move(timing, queue, times, at_exit.tail, overtaking)
+        move(timing, queue, times, at_exit.head, overtaken)
     for side in range(2):
-        gap = timing.gaps[pair, order, side]
-        target = times[gap.second] - min(0, spare(gap, times))
-        if target > timing.events[gap.second].high:
+        arc = timing.arcs[pair, order, side]
+        target = next_multiple(times[arc.head] - min(0, spare(arc, times)), timing.events[arc.head].step)
+        if target > timing.events[arc.head].high:
             return False
-        move(timing, queue, times, gap.second, target)
+        move(timing, queue, times, arc.head, target)
     return True

@@ -1,0 +1,16 @@
+"""How a chain turns several objectives into one cost."""
+
+from typing import NamedTuple
+
+from atmo.timetabling.pareto.archive import Prices
+
+
+class Scalarisation(NamedTuple):
+    """Minimise travel time plus priced objectives, while `st` and `ntr` keep a least value."""
+
+    prices: Prices  # of energy and of the sums over calls, in seconds of travel time
+    margin: int = 0  # a buffer of fewer seconds counts as a conflict
+    optional_trains: float = 0.0  # the least `ntr`
+
+
+QUICKEST = Scalarisation({})
