@@ -64,7 +64,9 @@ class Values(_UsualValues):
         return values
 
     def __eq__(self, other: object) -> bool:
-        return super().__eq__(other) is True and (not isinstance(other, Values) or vars(self) == vars(other))
+        if isinstance(other, Values) and vars(self) != vars(other):
+            return False
+        return super().__eq__(other)
 
     def __ne__(self, other: object) -> bool:
         return not self == other
