@@ -28,7 +28,7 @@ class Vehicles:
         return len(self.workings)
 
     def __str__(self) -> str:
-        fewer = f", of which at most {self.at_once:,} are out at once" if self.at_once < self.needed else ""
+        fewer = f", with at most {self.at_once:,} out at once" if self.at_once < self.needed else ""
         return f"The turnarounds need {counted(self.needed, 'vehicle')}{fewer}."
 
 

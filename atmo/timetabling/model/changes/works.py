@@ -198,10 +198,12 @@ def _next_workings(data: Fields, late: set[Train], times: dict[str, list[Span]],
 def _let_run_late(group: Fields, works: Works, line: _Line) -> None:
     calls, delay = group["calls"], works.max_delay
     if group["type"] == "fixed":
-        _plan_as_given(calls)
+        _keep_durations(calls)
     group |= {"type": "optional", "priority": works.priority or group["priority"]}
     for position, call in enumerate(calls):
         call.pop("max_run", None)
+        if (given := call.get("arrival" if call is calls[-1] else "departure")) and given[0] == given[1]:
+            call.setdefault("planned", given[0])
         for event in ("arrival", "departure"):
             if event in call:
                 call[event][1] = max(call[event][1], call.get("planned", call[event][1]) + delay)
@@ -215,12 +217,11 @@ def _let_run_late(group: Fields, works: Works, line: _Line) -> None:
         call["dwell"] = [low, high + delay]
 
 
-def _plan_as_given(calls: list[Fields]) -> None:
-    """Turn a fixed train's times into a plan."""
+def _keep_durations(calls: list[Fields]) -> None:
+    """Let a fixed train keep its runs and stops once it may move."""
     for call, after in pairwise(calls):
         call["min_run"] = after["arrival"][0] - call["departure"][0]
     for call in calls:
-        call.setdefault("planned", call["arrival" if call is calls[-1] else "departure"][0])
         if stay := call["departure"][0] - call["arrival"][0]:
             call |= {"mode": "stop", "dwell": [stay, stay]}
         elif "dwell" in call:
