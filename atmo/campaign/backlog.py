@@ -65,7 +65,7 @@ class _Matcher:
         for key in store.statuses():
             if key not in asked and (record := self._read(key)):
                 place = record.conditions.instance, record.conditions.seed
-                self._unasked[place].insert(0, record.without_outcome())
+                self._unasked[place].insert(0, record.brief())
 
     def match(self, spec: RunSpec) -> None:
         backlog, stored = self.backlog, self._read(spec.key)

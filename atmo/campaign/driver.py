@@ -10,9 +10,9 @@ from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from pathlib import Path
 
-from atmo.campaign.activity import ActivityLog
 from atmo.campaign.backlog import Backlog, find_backlog
 from atmo.campaign.campaign_file import Campaign
+from atmo.campaign.driver_log import DriverLog
 from atmo.campaign.parquet import write_tables
 from atmo.campaign.runner import Runner
 from atmo.campaign.runs import Record
@@ -81,9 +81,9 @@ def conduct(
         watcher.planned(backlog)
         backlog.apply(store)
         mirror = Mirror(store, backlog.plan, backlog.by_instance()) if tracking else None
-        sitting = _Sitting(campaign, store, backlog, mirror, watcher)
+        driver = _Driver(campaign, store, backlog, mirror, watcher)
         try:
-            outage = sitting.run(open_run_pool) if backlog.keys else None
+            outage = driver.run(open_run_pool) if backlog.keys else None
             watcher.wrapping_up()
             with held_signals():
                 write_tables(store, backlog.plan)
@@ -93,17 +93,17 @@ def conduct(
             if mirror:
                 mirror.abandon("FAILED")
             raise
-        return sitting.result()
+        return driver.result()
 
 
-class _Sitting:
+class _Driver:
     def __init__(
         self, campaign: Campaign, store: Store, backlog: Backlog, mirror: Mirror | None, watcher: Watcher
     ) -> None:
         self._campaign, self._store, self._backlog = campaign, store, backlog
         self._mirror, self._watcher = mirror, watcher
         self._ended: Counter[str] = Counter()
-        self._activity = ActivityLog(store, len(backlog.keys))
+        self._log = DriverLog(store, len(backlog.keys))
 
     def run(self, open_run_pool: Callable[[], AbstractContextManager[RunPool]]) -> OutageError | None:
         """Returns the outage that ended it early, if one did."""
@@ -121,7 +121,7 @@ class _Sitting:
             self._mirror.wait_ready()
         specs = (spec for spec in campaign.runs() if spec.key in self._backlog.keys)
         write_at = time.monotonic() + _SHORTEST_PAUSE
-        runner = Runner(self._store, run_pool, self._activity, campaign.workers, campaign.timeout)
+        runner = Runner(self._store, run_pool, self._log, campaign.workers, campaign.timeout)
         for spec, record in runner.run(specs, len(self._backlog.keys)):
             self._ended[record.status] += 1
             self._watcher.ended(record)

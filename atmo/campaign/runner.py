@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from atmo.campaign.activity import ActivityLog, RunningRun
+from atmo.campaign.driver_log import DriverLog, RunningRun
 from atmo.campaign.identity import solver_version
 from atmo.campaign.runs import Record, RunSpec, perform
 from atmo.campaign.store import Store
@@ -37,9 +37,9 @@ class Runner:
     """Each run has `workers` cores, and one attempt may take `timeout` seconds, apart from compiling."""
 
     def __init__(
-        self, store: Store, run_pool: RunPool, activity: ActivityLog, workers: int, timeout: float | None
+        self, store: Store, run_pool: RunPool, log: DriverLog, workers: int, timeout: float | None
     ) -> None:
-        self._store, self._run_pool, self._activity = store, run_pool, activity
+        self._store, self._run_pool, self._log = store, run_pool, log
         self._workers, self._timeout = workers, timeout
         self._attempts: dict[int, _Attempt] = {}
 
@@ -54,7 +54,7 @@ class Runner:
             self._fill(waiting)
             stored = self._collect(waiting)
             left -= len(stored)
-            self._activity.note(min(self._slots, count), left, map(_running, self._attempts.values()))
+            self._log.note(min(self._slots, count), left, map(_running, self._attempts.values()))
             yield from stored
 
     def succeeds(self, spec: RunSpec) -> bool:

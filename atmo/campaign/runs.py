@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 from atmo.campaign.identity import requested, solver_version
 from atmo.contract import Config, Job, Objective, Outcome, ProblemKind
+from atmo.kinds.own_solvers import OVERRUN
 from atmo.runtime.budget import Budget
 from atmo.runtime.executor import Executor
 from atmo.runtime.machine import hardware, versions
@@ -84,9 +85,16 @@ class Record:
         """The error's first line. A traceback or a program's output may follow it."""
         return (self.error or "").partition("\n")[0]
 
-    def without_outcome(self) -> "Record":
-        """Small enough to keep for every run of a campaign."""
-        return replace(self, outcome=NOTHING, hardware={})
+    @property
+    def warning(self) -> str | None:
+        """Of a run that is done: that it overran, or why it has no solution."""
+        notes = (note for note in self.outcome.notes if note.startswith(OVERRUN) or not self.outcome.front)
+        return next(notes, None)
+
+    def brief(self) -> "Record":
+        """Without its figures, and so small enough to keep for every run of a campaign."""
+        outcome = replace(NOTHING, front=self.outcome.front[:1], notes=self.outcome.notes)
+        return replace(self, outcome=outcome, hardware={})
 
     @property
     def violations(self) -> int | None:

@@ -8,13 +8,13 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
-from atmo.campaign.activity import Activity
 from atmo.campaign.comparison.analysis import analyse
+from atmo.campaign.driver_log import DriverState
 from atmo.campaign.runs import Record
 from atmo.campaign.scoring import Plan
 from atmo.campaign.store import Store, has_driver
 from atmo.campaign.versions import mixed_versions
-from atmo.errors import InputError
+from atmo.errors import InputError, counted
 
 Row = dict[str, Any]
 
@@ -57,18 +57,18 @@ def run_status(
     store: Store, name: str, kind: Literal["campaign", "study"], keys: Iterable[str], total: int | None
 ) -> Status:
     """All but the standing. `total` counts the runs in all, or is None if no more are to come."""
-    alive, activity = has_driver(store.folder), Activity.of(store)
-    records = [record.without_outcome() for record in map(store.get, keys) if record]
+    alive, state = has_driver(store.folder), DriverState.of(store)
+    records = [record.brief() for record in map(store.get, keys) if record]
     failed = [record for record in records if record.error is not None]
     left = 0 if total is None else max(0, total - len(records))
     driver, running = None, []
-    if alive and activity:
-        driver = {"host": activity.host, "pid": activity.pid}
+    if alive and state:
+        driver = {"host": state.host, "pid": state.pid}
         running = [
             {"instance": instance, "config": config, "seed": seed, "seconds": max(0, time.time() - started)}
-            for instance, config, seed, started in activity.running
+            for instance, config, seed, started in state.running
         ]
-        left = max(left, activity.left)  # it may be redoing stored runs
+        left = max(left, state.left)  # it may be redoing stored runs
     return Status(
         name=name,
         kind=kind,
@@ -77,11 +77,11 @@ def run_status(
         done=len(records) - len(failed),
         failed=len(failed),
         left=left,
-        seconds_left=_seconds_left(records, left, activity.slots if activity else 0, running),
+        seconds_left=_seconds_left(records, left, state.slots if state else 0, running),
         running=running,
         failures=_by_cause(failed),
         standing=[],
-        notes=mixed_versions(records),
+        notes=[*_warnings(records), *mixed_versions(records)],
     )
 
 
@@ -98,6 +98,18 @@ def _seconds_left(records: list[Record], left: int, slots: int, running: list[Ro
     each = statistics.fmean(map(statistics.median, times.values()))
     spent = sum(min(each, run["seconds"]) for run in running)
     return float(max(0, each * math.ceil(left / slots) - spent / slots))
+
+
+def _warnings(records: list[Record]) -> list[str]:
+    """For each configuration that has some, their number and the first."""
+    warnings = defaultdict(list)
+    for record in records:
+        if record.warning:
+            warnings[record.conditions.config].append(record.warning)
+    return [
+        f"{config} has a warning in {counted(len(texts), 'run')}: {texts[0]}"
+        for config, texts in warnings.items()
+    ]
 
 
 def _by_cause(failed: list[Record]) -> list[Row]:

@@ -55,6 +55,7 @@ class CampaignProgress(Watcher, contextlib.AbstractContextManager["CampaignProgr
     def __init__(self, campaign: Campaign) -> None:
         self._campaign, self._left, self._ended = campaign, 0, 0
         self._first_ended = self._logged = math.nan
+        self._warned: set[str] = set()  # the configurations; `atmo status` counts their later warnings
         self._bar = Progress(
             *(BarColumn(), MofNCompleteColumn(), TimeElapsedColumn(), TextColumn("{task.description}")),
             console=Console(stderr=True),
@@ -83,8 +84,11 @@ class CampaignProgress(Watcher, contextlib.AbstractContextManager["CampaignProgr
         if not self._ended:  # the time until now went into starting and compiling
             self._first_ended = self._logged = now
         self._left, self._ended = self._left - 1, self._ended + 1
+        instance, config, seed = record.conditions[:3]
+        if record.warning and config not in self._warned:
+            self._warned.add(config)
+            complain("Warning", f"{config} on {instance} with seed {seed}: {record.warning}")
         if record.error is not None:
-            instance, config, seed = record.conditions[:3]
             complain("Warning", f"{config} failed on {instance} with seed {seed}: {record.cause}")
         text = f"{counted(self._left, 'run')} left"
         if self._ended > 2:

@@ -69,7 +69,7 @@ def _lines(found: "Status") -> Iterator[str]:
         ],
     )
     yield from _section("Standing" + " so far" * bool(found.left), _standing(found))
-    yield from found.notes
+    yield from _section("Notes", found.notes)
 
 
 def _section(title: str, lines: list[str]) -> Iterator[str]:

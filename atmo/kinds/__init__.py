@@ -1,4 +1,8 @@
-"""The kinds of problem, each behind the `ProblemKind` contract."""
+"""The kinds of problem, each behind the `ProblemKind` contract.
+
+A kind joins a problem's file formats to its solvers and its checker, so that campaigns and studies need know
+none of them. Start with `timetabling.py`. `own_solvers.py` runs a user's function or program for any kind.
+"""
 
 from atmo.contract import ProblemKind
 from atmo.formats.documents import Document

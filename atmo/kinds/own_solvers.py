@@ -1,4 +1,4 @@
-"""Run a user's function or program as a solver, for any kind of problem."""
+"""AnyRun a user's function or program as a solver, for any kind of problem."""
 
 import contextlib
 import json
@@ -25,12 +25,13 @@ from atmo.runtime.user_code import UserCode, UserCodeExecutor
 
 GRACE_SECONDS, GRACE_SHARE = 2.0, 0.1  # beyond the budget, for starting and writing
 MOST_SOLUTIONS = 10_000
+OVERRUN = "The solver overran its time"  # how its note begins
 _OVERRUN_SIGNAL = signal.SIGVTALRM  # SIGALRM belongs to the run's timeout
 _LOOK_SECONDS = 0.05
 _KEPT_FRAMES = 20
 
 
-class Run(Protocol):
+class AnyRun(Protocol):
     """What timetabling's and dispatching's runs have in common."""
 
     parameters: Any
@@ -56,7 +57,7 @@ class ProgramFiles:
     side_files: Mapping[str, str] = field(default_factory=dict)  # their texts, by name
 
 
-def run_own_solver(code: UserCode, run: Run, files: Callable[[], ProgramFiles]) -> None:
+def run_own_solver(code: UserCode, run: AnyRun, files: Callable[[], ProgramFiles]) -> None:
     """A crash raises `WorkerError`. An overrun is ended and noted, and what came before it counts."""
     if code.function:
         _run_function(code, run)
@@ -68,10 +69,9 @@ def _allowed_seconds(budget: Budget) -> float | None:
     return budget.seconds and budget.seconds * (1 + GRACE_SHARE) + GRACE_SECONDS
 
 
-def _note_overrun(run: Run) -> None:
+def _note_overrun(run: AnyRun) -> None:
     run.notes.append(
-        f"The solver overran its time of {run.budget.seconds:g} s, and was ended after"
-        f" {_allowed_seconds(run.budget):g} s."
+        f"{OVERRUN} of {run.budget.seconds:g} s, and was ended after {_allowed_seconds(run.budget):g} s."
     )
 
 
@@ -79,7 +79,7 @@ class _Overrun(BaseException):
     """Not an `Exception`, which a solver might catch and carry on."""
 
 
-def _run_function(code: UserCode, run: Run) -> None:
+def _run_function(code: UserCode, run: AnyRun) -> None:
     try:
         search = found = code.load()
         run.parameters = declared_parameters(code).model_validate(dict(run.parameters))
@@ -106,7 +106,7 @@ def _run_function(code: UserCode, run: Run) -> None:
 
 
 @contextlib.contextmanager
-def _ended_on_overrun(run: Run) -> Iterator[None]:
+def _ended_on_overrun(run: AnyRun) -> Iterator[None]:
     """Only the main thread hears signals. Compiled code that never returns is left to the timeout."""
     allowed, over = _allowed_seconds(run.budget), threading.Event()
     if allowed is None or threading.current_thread() is not threading.main_thread():
@@ -142,7 +142,7 @@ class _StoppedClock(Clock):
         return self._elapsed
 
 
-def _run_program(code: UserCode, run: Run, files: ProgramFiles) -> None:
+def _run_program(code: UserCode, run: AnyRun, files: ProgramFiles) -> None:
     with tempfile.TemporaryDirectory(prefix="atmo-", ignore_cleanup_errors=True) as scratch:
         instance, out = Path(scratch, "instance.json"), Path(scratch, "out")
         instance.write_text(files.instance, "utf-8")
@@ -178,7 +178,7 @@ def _run_program(code: UserCode, run: Run, files: ProgramFiles) -> None:
         run.clock = _StoppedClock(run.budget.seconds, ended.seconds)
 
 
-def _options(run: Run, out: Path) -> Iterator[str]:
+def _options(run: AnyRun, out: Path) -> Iterator[str]:
     fixed = {
         "seed": run.seed,
         "time": run.budget.seconds,

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
 from functools import cached_property
 
-from atmo.campaign.activity import ActivityLog
+from atmo.campaign.driver_log import DriverLog
 from atmo.campaign.indicators import Bounds
 from atmo.campaign.runner import Runner
 from atmo.campaign.runs import Record, RunSpec, digest
@@ -35,7 +35,7 @@ class Evaluator(contextlib.ExitStack):
             on_record,
         )
         self._bounds: dict[tuple[bool, str], Bounds] = {}
-        self._steps, self._activity = 0, ActivityLog(store)
+        self._steps, self._log = 0, DriverLog(store)
         self._sound: RunSpec | None = None  # a run that has succeeded
         self.failures: list[Record] = []
 
@@ -48,7 +48,7 @@ class Evaluator(contextlib.ExitStack):
     @cached_property
     def _runner(self) -> Runner:
         scenario = self._scenario
-        return Runner(self._store, self.run_pool, self._activity, scenario.workers, scenario.timeout)
+        return Runner(self._store, self.run_pool, self._log, scenario.workers, scenario.timeout)
 
     def evaluate(self, pairs: Sequence[tuple[Candidate, Block]]) -> list[float]:
         """The costs of one step on the training instances."""

@@ -132,6 +132,7 @@ def test_what_breaks_a_rule_earns_nothing_and_the_run_says_why(config, source, w
     row = only_run(config, source)
     assert (row.status, row.front_size, row.hypervolume) == ("done", 0, 0)
     assert why in row.notes
+    assert why in atmo.status("out").notes[0]
 
 
 @pytest.mark.parametrize(
@@ -160,6 +161,7 @@ def test_an_overrun_is_ended_and_recorded(config, source, monkeypatch):
     monkeypatch.setattr(own_solvers, "GRACE_SECONDS", 0.3)
     row = only_run(config, source, budget={"time": 0.1})
     assert "overran its time of 0.1 s" in row.notes
+    assert "has a warning in 1 run: The solver overran" in atmo.status("out").notes[0]
     assert (row.front_size, 0.4 < row.seconds < 30) == (1, True)
 
 

@@ -5,7 +5,7 @@ import pytest
 from typer.testing import CliRunner
 
 import atmo
-from atmo.campaign import activity
+from atmo.campaign import driver_log
 from atmo.campaign.campaign_file import load_campaign
 from atmo.campaign.driver import Watcher
 from atmo.campaign.runs import Record
@@ -22,7 +22,7 @@ def command(*arguments):
 
 
 def test_status_follows_a_campaign_from_running_to_stopped_to_finished(tmp_path, monkeypatch):
-    monkeypatch.setattr(activity, "_PAUSE_SECONDS", 0)
+    monkeypatch.setattr(driver_log, "_PAUSE_SECONDS", 0)
     configs = {"poor": {"error": 0.9}, "good": {"error": 0.1}, "bad": {"fate": "raise"}}
     out, path, seen = tmp_path / "out", write_campaign(tmp_path, configs), []
 

@@ -19,7 +19,7 @@ class RunningRun(NamedTuple):
     started: float  # by the driver's wall clock
 
 
-class Activity(NamedTuple):
+class DriverState(NamedTuple):
     host: str
     pid: int
     slots: int  # how many runs can be under way at once
@@ -27,24 +27,24 @@ class Activity(NamedTuple):
     running: list[RunningRun]
 
     @staticmethod
-    def of(store: Store) -> "Activity | None":
+    def of(store: Store) -> "DriverState | None":
         if (stored := store.fact(_FACT)) is None:
             return None
-        return Activity(**stored | {"running": [RunningRun(*run) for run in stored["running"]]})
+        return DriverState(**stored | {"running": [RunningRun(*run) for run in stored["running"]]})
 
 
-class ActivityLog:
+class DriverLog:
     """Making one clears what an earlier driver noted."""
 
     def __init__(self, store: Store, left: int = 0) -> None:
         self._store, self._due = store, 0.0
-        self._last = Activity(platform.node(), os.getpid(), 0, left, [])
+        self._last = DriverState(platform.node(), os.getpid(), 0, left, [])
         store.set_fact(_FACT, self._last._asdict())
 
     def note(self, slots: int, left: int, running: Iterable[RunningRun]) -> None:
         if time.monotonic() < self._due and left:
             return
-        activity = self._last._replace(slots=slots, left=left, running=list(running))
-        if activity != self._last:
-            self._store.set_fact(_FACT, activity._asdict())
-            self._last, self._due = activity, time.monotonic() + _PAUSE_SECONDS
+        state = self._last._replace(slots=slots, left=left, running=list(running))
+        if state != self._last:
+            self._store.set_fact(_FACT, state._asdict())
+            self._last, self._due = state, time.monotonic() + _PAUSE_SECONDS
