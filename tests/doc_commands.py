@@ -89,7 +89,8 @@ def run(command, folder):
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
     environment = os.environ | {"PATH": path, "PYTHONPATH": str(folder)}
     environment.pop("MLFLOW_TRACKING_URI", None)
-    done = subprocess.run(["sh", "-c", command], cwd=folder, env=environment, capture_output=True, text=True)
+    words = ["timeout", "--verbose", "20m", "sh", "-c", command]
+    done = subprocess.run(words, cwd=folder, env=environment, capture_output=True, text=True)
     conflicts_left = done.returncode == 3 and "atmo solve" in command  # as may be at a short budget
     return None if done.returncode == 0 or conflicts_left else (done.stdout + done.stderr)[-1500:]
 
