@@ -1,2 +1,2 @@
 format: atmo-config/1
-# The paper's tuned configuration (Table 4), which the parameters' own defaults hold.
+# The paper's ant colonies with its tuned values (Table 4), which the parameters' own defaults hold.

@@ -34,7 +34,7 @@ def solve(
             "--config",
             "--algorithm",
             metavar="NAME|FILE",
-            help="default, best, best-ls, grasp, noheurl1, eett, or a file."
+            help="default, best, best-literal, best-ls, grasp, noheurl1, eett, or a file."
             " For dispatching: default, fcfs, tabu and more; an unknown name lists all.",
         ),
     ] = "default",

@@ -1,10 +1,11 @@
 """An actor with state that outlives its process."""
 
+import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 from atmo.runtime.executor import Actor, Executor, Handle, InProcessExecutor, WorkerLostError
 
@@ -58,6 +59,12 @@ class DurableActor:
             self._history = [("restore", self._actor.call("snapshot").get())]
             self._saved_at = time.monotonic()
         return value
+
+
+def first_answered(executor: Executor, calls: Sequence[Handle[Any]]) -> int:
+    """Wait until one of these calls of durable actors has ended, and return its position."""
+    replies = [cast(_Answer, call).reply for call in calls]
+    return cast(int, executor.first_done(replies, math.inf))
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,8 @@ from atmo.formats.instance_file import parse_instance
 from atmo.kinds.timetabling import CATALOGUE, SOLVERS
 from atmo.runtime.budget import Budget, Clock
 from atmo.runtime.executor import InProcessExecutor
-from atmo.timetabling.aco.batch import run_ants
+from atmo.timetabling.aco.batch import Ant, run_ants
+from atmo.timetabling.aco.pheromone import Deposit
 from atmo.timetabling.aco.settings import settings_for
 from atmo.timetabling.checker.verdict import check_timetable
 from atmo.timetabling.compiled.compilation import compile_instance, to_timetable
@@ -17,7 +18,7 @@ from atmo.timetabling.model.timetable import Values
 from atmo.timetabling.objectives import choose_objectives
 from atmo.timetabling.parameters import Parameters
 from atmo.timetabling.run import SolverRun
-from atmo.timetabling.search.colony import fresh_pheromone
+from atmo.timetabling.search.multi_colony import fresh_pheromone
 from tests.instances import small_cases
 from tests.planning_fields import PLANNING_FIELDS
 
@@ -55,8 +56,15 @@ def context_of(data, objectives=OBJECTIVES):
 def one_ant(context, seed, weights=EVEN_WEIGHTS, pheromone=None, **changes):
     parameters, share = Parameters(**changes), InProcessExecutor().share
     trails = (pheromone or fresh_pheromone(context, parameters)).trails()
-    settings = settings_for(weights, 0, parameters)
-    return run_ants(share(context), share(trails), settings, weights, [seed], (), Clock(None)).candidates[0]
+    ant = Ant(settings_for(weights, 0, parameters), weights, seed)
+    return run_ants(share(context), share(trails), [ant], (), Clock(None)).candidates[0]
+
+
+def taught_by(context, teacher, **changes):
+    """Pheromone on which one ant's timetable has been laid for many iterations."""
+    pheromone = fresh_pheromone(context, Parameters(**changes))
+    pheromone.update([Deposit(*teacher.trail, 1.0)], 60)
+    return pheromone
 
 
 def judged(instance, schedule):

@@ -5,8 +5,8 @@ In layer 1, node `g` schedules group `g`, and node `g` + the number of groups di
 
 import math
 
-from atmo.kernels.jit import as_int64, entry_kernel, inline_kernel, kernel
-from atmo.kernels.random import power, restart_stream, roulette
+from atmo.kernels.jit import entry_kernel, inline_kernel, kernel
+from atmo.kernels.random import power, restart_stream, roulette, uniform
 from atmo.kernels.records import Array, Records
 from atmo.timetabling.aco.grid import Grid
 from atmo.timetabling.aco.overlap import add_overlaps
@@ -35,6 +35,9 @@ def build_timetable(
     for placed in schedule:
         placed.arrival, placed.departure, placed.track, placed.stop = 0, 0, NONE, 0
     groups, mode = len(problem.groups), SMART if settings.smart else FAST
+    # The share of groups whose path this ant draws afresh. Its mean is 1 - q0, but ants differ widely, so
+    # that some try one small change and others start almost anew.
+    redrawn = uniform() ** (settings.q0 / (1 - settings.q0))
     count, next_fixed, chosen = _open_choices(problem, workspace, trails), 0, 0
     for placed_before in range(groups):
         # Fixed groups are no nodes of layer 1: they go first, with only their tracks and modes to choose.
@@ -47,14 +50,15 @@ def build_timetable(
             node = order[chosen] = workspace.choices[roulette(workspace.odds, count)].node
             count, chosen = _close_choice(workspace, trails, count, node, node % groups), chosen + 1
         if node < groups:
-            route_group(problem, grid, schedule, workspace, trails, settings, node, mode, trail)
+            follows = uniform() >= redrawn
+            route_group(problem, grid, schedule, workspace, trails, settings, node, mode, follows, trail)
             if settings.beta_l1 > 0 and count > 1:
-                add_overlaps(problem, grid, schedule, workspace.overlaps, node)
-    left, mode = math.ceil(_scheduled(order, groups) * settings.reroute_share), as_int64(SHORTEST)
+                add_overlaps(problem, schedule, workspace.overlaps, node)
+    left = math.ceil(_scheduled(order, groups) * settings.reroute_share)
     for node in order:
         if left > 0 and node < groups:
             _lift_group(problem, schedule, node)
-            route_group(problem, grid, schedule, workspace, trails, settings, node, mode, trail)
+            route_group(problem, grid, schedule, workspace, trails, settings, node, SHORTEST, False, trail)
             left -= 1
 
 
@@ -79,7 +83,8 @@ def _open_choices(problem: Problem, workspace: AntWorkspace, trails: Trails) -> 
     count, groups = 0, len(problem.groups)
     for index in range(groups):
         group = problem.groups[index]
-        workspace.overlaps[index].total = workspace.overlaps[index].largest = 0.0
+        overlap = workspace.overlaps.indices[index]
+        overlap.placed, overlap.total, overlap.largest = False, 0.0, 0.0
         for discards in range(0 if group.kind == FIXED else 2 if group.kind == OPTIONAL else 1):
             choice = workspace.choices[count]
             choice.node = index + discards * groups
@@ -93,7 +98,7 @@ def _open_choices(problem: Problem, workspace: AntWorkspace, trails: Trails) -> 
 
 @kernel
 def _close_choice(workspace: AntWorkspace, trails: Trails, count: int, node: int, group: int) -> int:
-    """Drop both nodes of a group, and give the others the pheromone on their edges from the one chosen."""
+    """Drop both nodes of a group, and add the chosen node's row of the trails to the others' pheromone."""
     kept = 0
     for at in range(count):
         if workspace.choices[at].group != group:
@@ -111,19 +116,17 @@ def _weigh_choices(workspace: AntWorkspace, settings: AntSettings, count: int, c
     for choice in workspace.choices[:count]:
         fewest, most = min(fewest, choice.trains), max(most, choice.trains)
         if choice.optional:
-            worst_optional = max(worst_optional, workspace.overlaps[choice.group].largest)
+            worst_optional = max(worst_optional, workspace.overlaps.indices[choice.group].largest)
         else:
-            worst_movable = max(worst_movable, workspace.overlaps[choice.group].largest)
+            worst_movable = max(worst_movable, workspace.overlaps.indices[choice.group].largest)
     spread = 1 - settings.floor_l1
     for at in range(count):
         choice = workspace.choices[at]
-        overlap = workspace.overlaps[choice.group].total if choice.node == choice.group else 0.0
+        overlap = workspace.overlaps.indices[choice.group].total if choice.node == choice.group else 0.0
         if choice.optional:
             missed = overlap / worst_optional if worst_optional > 0 else 0.0
         else:
             missed = chosen - overlap / worst_movable if worst_movable > 0 else 0.0
         trains = 1 - spread * (most - choice.trains) / (most - fewest) if most > fewest else 1.0
         heuristic = settings.ntr * trains + (1 - settings.ntr) * (chosen - spread * missed)
-        workspace.odds[at] = power(choice.pheromone / chosen, settings.alpha_l1) * power(
-            heuristic, settings.beta_l1
-        )
+        workspace.odds[at] = power(choice.pheromone, settings.alpha_l1) * power(heuristic, settings.beta_l1)

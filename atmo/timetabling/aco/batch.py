@@ -11,6 +11,7 @@ from atmo.runtime.executor import Handle
 from atmo.timetabling.aco.ant import build_timetable
 from atmo.timetabling.aco.pheromone import Trails
 from atmo.timetabling.aco.settings import AntSettings
+from atmo.timetabling.aco.trails import trace_strongest
 from atmo.timetabling.aco.workspace import grid_and_workspace
 from atmo.timetabling.compiled.context import SearchContext
 from atmo.timetabling.compiled.evaluation import evaluate
@@ -19,31 +20,40 @@ from atmo.timetabling.model.timetable import Values
 from atmo.timetabling.pareto.archive import Candidate, Weights, unbeaten
 
 
-class Batch(NamedTuple):
-    candidates: list[Candidate]  # those that no rival and no other of the batch beats: few are worth sending
-    ants: int
-    seconds: float
+class Ant(NamedTuple):
+    settings: AntSettings
+    weights: Weights
+    seed: int
+
+
+class BatchResult(NamedTuple):
+    candidates: list[
+        Candidate
+    ]  # only those that could enter the archive, as the others are not worth sending
+    values: list[Values]  # of each ant that ran
+    seconds: list[float]  # that each of them took
 
 
 def run_ants(
-    context: Handle[SearchContext],
-    trails: Handle[Trails],
-    settings: AntSettings,
-    weights: Weights,
-    seeds: Sequence[int],
+    shared: Handle[SearchContext],
+    shared_trails: Handle[Trails],
+    ants: Sequence[Ant],
     archived: Sequence[Values],
     deadline: Clock,
-) -> Batch:
-    """Build a timetable for each seed, or fewer, but one at least, if `deadline` runs out."""
-    ground, pheromone, started = context.get(), trails.get(), time.monotonic()
-    problem, built = ground.problem, []
-    grid, workspace = ground.local(grid_and_workspace)
+) -> BatchResult:
+    """Build a timetable for each ant. If `deadline` runs out, stop early, but build one at least."""
+    context, trails = shared.get(), shared_trails.get()
+    problem, built, times = context.problem, [], []
+    grid, workspace = context.local(grid_and_workspace)
     blank, choices = empty_schedule(problem), int((problem.groups.kind != FIXED).sum())
-    for seed in seeds:
+    trace_strongest(problem, grid, trails, workspace.strongest)
+    for settings, weights, seed in ants:
+        started = time.monotonic()
         schedule, order = np.empty_like(blank), np.empty(choices, np.int64)
-        trail = np.empty(2 * len(problem.calls), np.int64)
-        build_timetable(problem, grid, workspace, pheromone, settings, seed, schedule, order, trail)
+        trail = np.empty_like(workspace.strongest)
+        build_timetable(problem, grid, workspace, trails, settings, seed, schedule, order, trail)
         built.append(Candidate(schedule, evaluate(problem, schedule), weights, "colony", (order, trail)))
+        times.append(time.monotonic() - started)
         if not deadline.left:
             break
-    return Batch(unbeaten(built, ground.objectives, archived), len(built), time.monotonic() - started)
+    return BatchResult(unbeaten(built, context.objectives, archived), [one.values for one in built], times)

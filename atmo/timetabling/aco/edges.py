@@ -3,11 +3,11 @@
 from atmo.kernels.jit import inline_kernel
 from atmo.kernels.random import below
 from atmo.kernels.records import Record, Records
-from atmo.timetabling.aco.grid import Grid, slot_offsets, slot_time
+from atmo.timetabling.aco.grid import Grid, is_reachable, slot_offsets, slot_time
 from atmo.timetabling.aco.workspace import AntWorkspace
-from atmo.timetabling.compiled.graph import section_rule
+from atmo.timetabling.compiled.graph import section_rule, track_rule
 from atmo.timetabling.compiled.obstacles import buffer_to, gather_on_section, gather_on_tracks
-from atmo.timetabling.compiled.problem import FIXED, Problem
+from atmo.timetabling.compiled.problem import FIXED, NONE, Problem
 from atmo.timetabling.compiled.rules import added_headway, run_energy, run_limits
 
 
@@ -34,17 +34,77 @@ def run_held(problem: Problem, call: Record, event: int, added: int) -> int:
 
 
 @inline_kernel
-def run_edges(
+def edges_into(
     problem: Problem,
     grid: Grid,
     schedule: Records,
     workspace: AntWorkspace,
+    group: Record,
+    visit: int,
+    depth: int,
+    option: int,
+    slot: int,
+    only: int,
+) -> int:
+    """Fill `workspace.edges` with the edges into a node, in the order of their tails, and return how many.
+
+    The node is an option's slot, at the end of the group's step number `depth`. Unless `only` is NONE, it
+    names the one tail of interest.
+    """
+    if depth % 2 == 0:
+        return _stays(problem, grid, schedule, workspace, group, visit, option, slot, only)
+    if depth < 2 * group.length - 1:
+        return _runs(problem, grid, schedule, workspace, group, visit, option, slot, only)
+    return _ends(problem, grid, workspace, problem.calls[problem.visits[visit].call], only)
+
+
+@inline_kernel
+def _tail_slots(tails: Record, heads: Record, slot: int, low: int, high: int, only: int) -> tuple[int, int]:
+    """The range of slots that lie `low` to `high` seconds before a head's slot, cut to the node `only`."""
+    if only != NONE:
+        tail = only - tails.first_node
+        fits = 0 <= tail < tails.slots and low <= slot_time(heads, slot) - slot_time(tails, tail) <= high
+        return tail, tail + fits
+    least, greatest = slot_offsets(tails, heads, low, high)
+    return max(0, slot - greatest), min(tails.slots, slot - least + 1)
+
+
+@inline_kernel
+def _buffer(obstacle: Record, entry: int, leave: int, added: int, cap: int) -> int:
+    """Links and closures have no part in stability, so one that is kept leaves the full buffer."""
+    buffer = buffer_to(obstacle, entry, leave, added)
+    return buffer if obstacle.needs_margin or buffer < 0 else cap
+
+
+@inline_kernel
+def _ends(problem: Problem, grid: Grid, workspace: AntWorkspace, call: Record, only: int) -> int:
+    count = 0
+    for option in range(call.first_option, call.end_option):
+        tails = grid.departures[option]
+        for slot in range(tails.slots):
+            if (only == NONE or only == tails.first_node + slot) and is_reachable(
+                grid, tails.first_node + slot
+            ):
+                edge = workspace.edges[count]
+                edge.tail, edge.option, edge.slot = tails.first_node + slot, option, slot
+                edge.duration, edge.energy, edge.conflicts, edge.buffer = 0, 0.0, 0, problem.stability_cap
+                count += 1
+    return count
+
+
+@inline_kernel
+def _runs(
+    problem: Problem,
+    grid: Grid,
+    schedule: Records,
+    workspace: AntWorkspace,
+    group: Record,
     visit: int,
     option: int,
     slot: int,
+    only: int,
 ) -> int:
-    """List the runs from `visit` to an arrival node of the next call in `workspace.edges`. Count them."""
-    group = problem.groups[problem.trains[problem.visits[visit].train].group]
+    """The runs from `visit` to an arrival node of the next call."""
     index = problem.visits[visit].call
     call, heads, reaching = problem.calls[index], grid.arrivals[option], problem.options[option]
     arrival, cap = slot_time(heads, slot), problem.stability_cap
@@ -52,16 +112,18 @@ def run_edges(
     count, obstacles = 0, -1
     for source in range(call.first_option, call.end_option):
         leaving, tails = problem.options[source], grid.departures[source]
+        low, high = run_limits(call, leaving, reaching)
+        first, end = _tail_slots(tails, heads, slot, low, high, only)
+        if first >= end:
+            continue
         event = 2 * leaving.stop + reaching.stop
         if obstacles < 0 or call.end_rule > call.first_rule:
             obstacles = gather_on_section(
                 problem, schedule, visit, group.trains, event, start, arrival + cap, workspace.obstacles
             )
-        low, high = run_limits(call, leaving, reaching)
         sloped = call.headway_slope > 0 and (obstacles > 0 or group.trains > 1)
-        least, greatest = slot_offsets(tails, heads, low, high)
-        for tail in range(max(0, slot - greatest), min(tails.slots, slot - least + 1)):
-            if not grid.reachable[tails.first_node + tail]:
+        for tail in range(first, end):
+            if only == NONE and not is_reachable(grid, tails.first_node + tail):
                 continue
             edge, departure = workspace.edges[count], slot_time(tails, tail)
             added = added_headway(call, event, arrival - departure) if sloped else 0
@@ -69,7 +131,7 @@ def run_edges(
             if group.trains > 1:
                 conflicts = own_conflicts(group, run_held(problem, call, event, added))
             for other in range(obstacles):
-                buffer = buffer_to(workspace.obstacles[other], departure, arrival, added)
+                buffer = _buffer(workspace.obstacles[other], departure, arrival, added, cap)
                 conflicts, smallest = conflicts + (buffer < 0), min(smallest, buffer)
             edge.tail, edge.option, edge.slot = tails.first_node + tail, source, tail
             edge.duration, edge.energy = arrival - departure, run_energy(call, event, arrival - departure)
@@ -79,30 +141,30 @@ def run_edges(
 
 
 @inline_kernel
-def dwell_edges(
+def _stays(
     problem: Problem,
     grid: Grid,
     schedule: Records,
     workspace: AntWorkspace,
+    group: Record,
     visit: int,
     option: int,
     slot: int,
+    only: int,
 ) -> int:
-    """Fill `workspace.edges` with the stays that end at a departure node, each on its best track."""
-    group = problem.groups[problem.trains[problem.visits[visit].train].group]
+    """The stays that end at a departure node, each on its best track."""
     call, chosen = problem.calls[problem.visits[visit].call], problem.options[option]
     tails, heads = grid.arrivals[option], grid.departures[option]
     departure, cap = slot_time(heads, slot), problem.stability_cap
-    least, greatest = slot_offsets(tails, heads, chosen.dwell_low, chosen.dwell_high)
-    first, count = max(0, slot - greatest), 0
-    for tail in range(first, min(tails.slots, slot - least + 1)):
-        if grid.reachable[tails.first_node + tail]:
+    (first, end), count = _tail_slots(tails, heads, slot, chosen.dwell_low, chosen.dwell_high, only), 0
+    for tail in range(first, end):
+        if only != NONE or is_reachable(grid, tails.first_node + tail):
             edge = workspace.edges[count]
             edge.tail, edge.option, edge.slot = tails.first_node + tail, option, tail
             edge.duration, edge.energy = departure - slot_time(tails, tail), 0.0
             count += 1
     tracks = chosen.end_track - chosen.first_track
-    if count == tracks == 1:  # nothing to choose, so nothing to weigh
+    if count == tracks == 1 and only == NONE:  # nothing to choose, so nothing to weigh
         workspace.edges[0].track = problem.option_tracks[chosen.first_track]
         return count
     start = slot_time(tails, first) - cap
@@ -115,7 +177,8 @@ def dwell_edges(
         if _try_track(workspace, count, obstacles, track, departure, cap, tried == 0):
             break
     for at in range(count if group.trains > 1 else 0):
-        workspace.edges[at].conflicts += own_conflicts(group, workspace.edges[at].duration + call.separation)
+        edge = workspace.edges[at]
+        edge.conflicts += own_conflicts(group, edge.duration + track_rule(call).seconds)
     return count
 
 
@@ -129,7 +192,7 @@ def _try_track(
         edge, conflicts, smallest = workspace.edges[at], 0, cap
         for other in range(obstacles):
             if workspace.obstacles[other].track == track:
-                buffer = buffer_to(workspace.obstacles[other], departure - edge.duration, departure, 0)
+                buffer = _buffer(workspace.obstacles[other], departure - edge.duration, departure, 0, cap)
                 conflicts, smallest, free = conflicts + (buffer < 0), min(smallest, buffer), False
         if first or conflicts < edge.conflicts or (conflicts == edge.conflicts and smallest > edge.buffer):
             edge.track, edge.conflicts, edge.buffer = track, conflicts, smallest

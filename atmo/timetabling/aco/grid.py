@@ -18,7 +18,8 @@ MOST_SLOTS = 1024  # in a row; a group with wider windows gets a multiple of its
 ROW = record_type("start slots first_node step")
 # The ranges of a call's edges, for normalising their weights and for the overlap index.
 LAYER = record_type(
-    "first_node tracks dwell_low dwell_high run_low run_high most_added", "energy_low energy_high"
+    "first_node tracks dwell_low dwell_high run_low run_high most_added most_deviation",
+    "energy_low energy_high",
 )
 
 
@@ -27,17 +28,23 @@ class Grid(NamedTuple):
     departures: Records
     layers: Records  # one for each call
     end_nodes: Array  # of each group; its other nodes come just before
-    reachable: Array  # by node: pruning, for walks that go backwards (section 3.6.3)
+    reachable: Array  # a bit for each node, so that it fits the processor's cache. See `is_reachable`.
 
 
 def build_grid(problem: Problem) -> Grid:
     rows = (blank_records(len(problem.options), ROW) for _ in range(2))
     layers, end_nodes = blank_records(len(problem.calls), LAYER), np.zeros(len(problem.groups), np.int64)
-    grid = Grid(next(rows), next(rows), layers, end_nodes, np.zeros(0, np.bool_))
+    grid = Grid(next(rows), next(rows), layers, end_nodes, np.zeros(0, np.uint8))
     _lay_out(problem, grid)
-    grid = grid._replace(reachable=np.zeros(end_nodes[-1] + 1, np.bool_))
-    _prune(problem, grid)
-    return grid
+    reachable = np.zeros(end_nodes[-1] + 1, np.bool_)
+    _prune(problem, grid, reachable)
+    return grid._replace(reachable=np.packbits(reachable, bitorder="little"))
+
+
+@inline_kernel
+def is_reachable(grid: Grid, node: int) -> bool:
+    """Whether a path leads here from the beginning. Ants walk backwards, so this is the pruning of 3.6.3."""
+    return bool(int(grid.reachable[node >> 3]) >> (node & 7) & 1)
 
 
 @inline_kernel
@@ -65,6 +72,7 @@ def _lay_out(problem: Problem, grid: Grid) -> None:
             grid.layers[group.first_call + position].first_node = node
             node = _lay_out_call(problem, grid, first_visit + position, step, node)
             _measure_dwells(problem, grid, group.first_call + position)
+            _measure_deviation(problem, grid, first_visit + position)
             if position + 1 < group.length:
                 _measure_runs(problem, grid, first_visit + position)
         grid.end_nodes[index] = node
@@ -73,12 +81,17 @@ def _lay_out(problem: Problem, grid: Grid) -> None:
 
 @kernel
 def _coarse_step(problem: Problem, group: Record, first_visit: int) -> int:
-    widest = 0
+    """The group's step, widened to limit the rows' length and to meet the resolution as often as can be."""
+    widest, resolution = 0, 1
     for index in range(first_visit, first_visit + group.length):
         visit = problem.visits[index]
         widest = max(widest, visit.latest_arrival - visit.earliest_arrival)
         widest = max(widest, visit.latest_departure - visit.earliest_departure)
-    return int(group.step * (1 + widest // (group.step * MOST_SLOTS)))
+        resolution = max(resolution, problem.calls[visit.call].resolution)
+    step = group.step * (1 + widest // (group.step * MOST_SLOTS))
+    while step % resolution and resolution % step:
+        step += 1
+    return int(step)
 
 
 @kernel
@@ -120,6 +133,14 @@ def _measure_dwells(problem: Problem, grid: Grid, index: int) -> None:
 
 
 @kernel
+def _measure_deviation(problem: Problem, grid: Grid, index: int) -> None:
+    visit = problem.visits[index]
+    planned = problem.calls[visit.call].planned
+    farthest = max(abs(planned - visit.earliest_arrival), abs(visit.latest_departure - planned))
+    grid.layers[visit.call].most_deviation = farthest
+
+
+@kernel
 def _measure_runs(problem: Problem, grid: Grid, visit: int) -> None:
     index = problem.visits[visit].call
     call, following, layer = problem.calls[index], problem.calls[index + 1], grid.layers[index]
@@ -138,20 +159,25 @@ def _measure_runs(problem: Problem, grid: Grid, visit: int) -> None:
 
 
 @entry_kernel
-def _prune(problem: Problem, grid: Grid) -> None:
+def _prune(problem: Problem, grid: Grid, reachable: Array) -> None:
     for group in problem.groups:
         for index in range(group.first_call, group.first_call + group.length):
             call = problem.calls[index]
             for at in range(call.first_option, call.end_option):
                 option, arrivals = problem.options[at], grid.arrivals[at]
                 if index == group.first_call:
-                    grid.reachable[arrivals.first_node : arrivals.first_node + arrivals.slots] = True
+                    reachable[arrivals.first_node : arrivals.first_node + arrivals.slots] = True
                 else:
                     before = problem.calls[index - 1]
                     for source in range(before.first_option, before.end_option):
                         low, high = run_limits(before, problem.options[source], option)
-                        _spread(grid.reachable, grid.departures[source], arrivals, low, high)
-                _spread(grid.reachable, arrivals, grid.departures[at], option.dwell_low, option.dwell_high)
+                        _spread(reachable, grid.departures[source], arrivals, low, high)
+                _spread(reachable, arrivals, grid.departures[at], option.dwell_low, option.dwell_high)
+                departures = grid.departures[at]
+                for slot in range(departures.slots if call.resolution > 1 else 0):
+                    reachable[departures.first_node + slot] &= (
+                        slot_time(departures, slot) % call.resolution == 0
+                    )
 
 
 @kernel

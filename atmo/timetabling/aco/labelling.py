@@ -4,9 +4,19 @@ from atmo.kernels.jit import inline_kernel, kernel, row_kernel
 from atmo.kernels.records import Array, Record, Records
 from atmo.timetabling.aco.edges import own_conflicts, run_held, trains_within
 from atmo.timetabling.aco.grid import Grid, slot_offsets, slot_time
-from atmo.timetabling.aco.label_costs import CONFLICT, UNREACHED, buffer_rate, dwell_rate, run_cost
+from atmo.timetabling.aco.label_costs import (
+    CONFLICT,
+    UNREACHED,
+    buffer_rate,
+    deviation_rate,
+    dwell_rate,
+    run_cost,
+    time_weight,
+)
 from atmo.timetabling.aco.settings import AntSettings
 from atmo.timetabling.aco.workspace import AntWorkspace
+from atmo.timetabling.compiled.evaluation import RUN
+from atmo.timetabling.compiled.graph import track_rule
 from atmo.timetabling.compiled.obstacles import NEVER, gather_on_section, gather_on_tracks
 from atmo.timetabling.compiled.problem import NONE, Problem
 from atmo.timetabling.compiled.rules import added_headway, run_energy, run_limits
@@ -29,9 +39,52 @@ def label_nodes(
     for option in range(first.first_option, first.end_option):
         _fill(workspace.labels[_nodes(grid.arrivals[option], origin)], 0)
     for position in range(group.length):
+        call, is_last = group.first_call + position, position + 1 == group.length
+        if is_last:
+            _charge_nodes(problem, grid, workspace, settings, group, call, grid.arrivals)
         _label_departures(problem, grid, schedule, workspace, settings, group, first_visit + position)
-        if position + 1 < group.length:
+        if not is_last:
+            _charge_nodes(problem, grid, workspace, settings, group, call, grid.departures)
             _label_arrivals(problem, grid, schedule, workspace, settings, group, first_visit + position)
+    _label_end(problem, grid, workspace, index)
+
+
+@kernel
+def _charge_nodes(
+    problem: Problem,
+    grid: Grid,
+    workspace: AntWorkspace,
+    settings: AntSettings,
+    group: Record,
+    index: int,
+    rows: Records,
+) -> None:
+    """Add the deviation from the planned time to a call's labels, and bar the times off its resolution."""
+    call, origin = problem.calls[index], grid.layers[group.first_call].first_node
+    rate = deviation_rate(problem, settings, group, index, grid.layers[index])
+    if rate == 0 and call.resolution == 1:
+        return
+    for row in rows[call.first_option : call.end_option]:
+        labels = workspace.labels[_nodes(row, origin)]
+        for slot in range(row.slots):
+            time = slot_time(row, slot)
+            labels[slot] = (
+                UNREACHED if time % call.resolution else labels[slot] + rate * abs(time - call.planned)
+            )
+
+
+@inline_kernel
+def _label_end(problem: Problem, grid: Grid, workspace: AntWorkspace, index: int) -> None:
+    group = problem.groups[index]
+    last, origin = (
+        problem.calls[group.first_call + group.length - 1],
+        grid.layers[group.first_call].first_node,
+    )
+    best = UNREACHED
+    for row in grid.departures[last.first_option : last.end_option]:
+        for label in workspace.labels[_nodes(row, origin)]:
+            best = min(best, label)
+    workspace.labels[grid.end_nodes[index] - origin] = best
 
 
 @inline_kernel
@@ -72,7 +125,7 @@ def _label_arrivals(
     call, following, layer = problem.calls[index], problem.calls[index + 1], grid.layers[index]
     start = problem.visits[visit].earliest_departure - cap
     end = problem.visits[visit + 1].latest_arrival + cap
-    obstacles = NONE
+    obstacles, on_time = NONE, time_weight(problem, settings, group, index, RUN)
     for source in range(call.first_option, call.end_option, _track_classes(problem, call)):
         for target in range(following.first_option, following.end_option, _track_classes(problem, following)):
             event = 2 * problem.options[source].stop + problem.options[target].stop
@@ -87,7 +140,7 @@ def _label_arrivals(
                 run = slot_time(heads, offset) - tails.start
                 added = added_headway(call, event, run)
                 cost = CONFLICT * own_conflicts(group, run_held(problem, call, event, added))
-                cost += run_cost(settings, layer, run, run_energy(call, event, run))
+                cost += run_cost(settings, layer, on_time, run, run_energy(call, event, run))
                 _charge_runs(workspace, obstacles, tails, run, added, cap, buffer_rate(settings, cap))
                 _relax_runs(problem, grid, workspace, group, index, source, target, offset, cost)
 
@@ -115,9 +168,9 @@ def _charge_runs(
         behind = max(obstacle.after_entry, obstacle.after_exit - run) - tails.start
         ahead = min(obstacle.before_entry - added, obstacle.before_exit - run) - tails.start
         _add(charges[max(0, ahead // step + 1) : max(0, -(-behind // step))], CONFLICT)
-        if rate:
-            if index == 0:
-                _fill(smallest[: len(charges)], cap)
+        if rate and index == 0:
+            _fill(smallest[: len(charges)], cap)
+        if rate and obstacle.needs_margin:
             for slot in range(len(charges)):
                 time = workspace.slots[slot] * step
                 smallest[slot] = min(smallest[slot], max(time - behind, ahead - time))
@@ -171,7 +224,7 @@ def _label_departures(
     start = problem.visits[visit].earliest_arrival - cap
     end = problem.visits[visit].latest_departure + cap
     obstacles = gather_on_tracks(problem, schedule, visit, group.trains, start, end, workspace.obstacles)
-    per_second = dwell_rate(settings, layer, group, index - group.first_call)
+    per_second = dwell_rate(problem, settings, group, index, layer)
     for at in range(call.first_option, call.end_option):
         option, tails, heads = problem.options[at], grid.arrivals[at], grid.departures[at]
         # A track that no other train comes near is at least as good as any other of its class.
@@ -239,8 +292,9 @@ def _charge_stays(
             first_clear, first_late = max(0, -(-gone // step)), max(0, comes // step + 1)
             _add(on_arrival[first_clear:], -CONFLICT)
             _add(on_departure[first_late:], CONFLICT)
-            _lower_to_ramp(workspace.slots, before[first_clear:], first_clear * step - gone, step)
-            _lower_to_ramp(workspace.slots, after[:first_late], comes, -step)
+            if rate and obstacle.needs_margin:
+                _lower_to_ramp(workspace.slots, before[first_clear:], first_clear * step - gone, step)
+                _lower_to_ramp(workspace.slots, after[:first_late], comes, -step)
     for slot in range(len(before)):
         on_arrival[slot] += rate // 2 * (cap - before[slot])
     for slot in range(len(after)):
@@ -265,12 +319,13 @@ def _relax_stays(
 ) -> None:
     """Relax the dwells in bands of length within which the group's own trains conflict equally often."""
     on_arrival, on_departure, low = workspace.rows[0][: tails.slots], workspace.rows[1], option.dwell_low
+    separation = track_rule(call).seconds
     while low <= option.dwell_high:
-        near, high = trains_within(group, low + call.separation), option.dwell_high
-        if near < trains_within(group, high + call.separation):
-            high = (near + 1) * group.period - call.separation
+        near, high = trains_within(group, low + separation), option.dwell_high
+        if near < trains_within(group, high + separation):
+            high = (near + 1) * group.period - separation
         least, greatest = slot_offsets(tails, heads, low, high)
-        cost, first = CONFLICT * own_conflicts(group, low + call.separation), max(0, least)
+        cost, first = CONFLICT * own_conflicts(group, low + separation), max(0, least)
         if least == greatest:
             _relax(
                 labels[first:], on_arrival[first - least : heads.slots - least], on_departure[first:], cost

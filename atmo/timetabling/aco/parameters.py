@@ -1,12 +1,12 @@
 """The ants' parameters. The defaults are the paper's tuned values (Table 4)."""
 
-from typing import Self
+from typing import Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 
 class ColonyParameters(BaseModel):
-    """Table 1 of the paper. Its maxIter and maxTime are the run's budget."""
+    """Table 1 of the paper, whose maxIter and maxTime are the run's budget, and four readings of its text."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
@@ -31,6 +31,18 @@ class ColonyParameters(BaseModel):
     )
     n_ls: int = Field(0, ge=0, description="Iterations in a row with local search")
     n_no_ls: int = Field(1, ge=0, description="Iterations without it that follow them")
+    q0: float = Field(
+        0.8, ge=0, lt=1, description="Mean share of the groups for which an ant follows the strongest trail"
+    )
+    order_pheromone: Literal["clique", "chosen"] = Field(
+        "clique", description="Edges of layer 1 that count for a group: to all others, or from those chosen"
+    )
+    smart_heuristic: Literal["candidates", "path_mean"] = Field(
+        "candidates", description="SMART scales a path's cost among the candidates, or by its number of edges"
+    )
+    weight_cycle: Literal["mode", "iteration"] = Field(
+        "mode", description="Weights cycle through SMART and FAST iterations apart, or through all together"
+    )
 
     @model_validator(mode="after")
     def _bounds_in_order(self) -> Self:

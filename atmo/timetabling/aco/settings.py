@@ -11,7 +11,11 @@ from atmo.timetabling.pareto.archive import Weights
 
 
 class AntSettings(NamedTuple):
-    smart: bool
+    """What the kernels read. The fields without a comment are parameters, or the objectives' weights."""
+
+    smart: bool  # or else FAST
+    path_mean: bool  # whether `smart_heuristic` is "path_mean"
+    q0: float
     reroute_share: float  # of the groups, for local search
     alpha_l1: float
     beta_l1: float
@@ -24,6 +28,7 @@ class AntSettings(NamedTuple):
     ec: float
     st: float
     cfl: float
+    sums: tuple[float, ...]  # in the order of `SUMS`
 
 
 def draw_weights(
@@ -37,20 +42,20 @@ def draw_weights(
     others = [name for name in objectives if name != main]
     if not others:
         return {main: 1.0}
-    rest = (1 - parameters.lambda_min) * (iteration % parameters.n_weights) / max(1, parameters.n_weights - 1)
+    turn = _turn_in_mode(iteration, parameters) if parameters.weight_cycle == "mode" else iteration
+    rest = (1 - parameters.lambda_min) * (turn % parameters.n_weights) / max(1, parameters.n_weights - 1)
     return {main: 1 - rest} | dict(
         zip(others, (rest * random.dirichlet([1] * len(others))).tolist(), strict=True)
     )
 
 
 def settings_for(weights: Weights, iteration: int, parameters: ColonyParameters) -> AntSettings:
-    in_layer_2 = [weights.get(name, 0.0) for name in ("ttt", "ec", "st", "cfl")]
-    in_layer_2[0] += sum(
-        weights.get(name, 0.0) for name in SUMS
-    )  # among one call's edges, they rank as time does
+    total = sum(weight for name, weight in weights.items() if name != "ntr") or 1
     searches = parameters.n_ls > 0 and _in_first_phase(iteration, parameters.n_ls, parameters.n_no_ls)
     return AntSettings(
         _in_first_phase(iteration, parameters.n_smart, parameters.n_fast),
+        parameters.smart_heuristic == "path_mean",
+        float(parameters.q0),
         parameters.pc_sol_ls / 100 if searches else 0.0,
         float(parameters.alpha_l1),
         float(parameters.beta_l1),
@@ -58,8 +63,18 @@ def settings_for(weights: Weights, iteration: int, parameters: ColonyParameters)
         float(parameters.beta_l2),
         parameters.tau_min_l2 / parameters.tau_max_l2,
         weights.get("ntr", 0.0),
-        *(weight / (sum(in_layer_2) or 1) for weight in in_layer_2),
+        *(weights.get(name, 0.0) / total for name in ("ttt", "ec", "st", "cfl")),
+        tuple(weights.get(name, 0.0) / total for name in SUMS),
     )
+
+
+def _turn_in_mode(iteration: int, parameters: ColonyParameters) -> int:
+    """How many earlier iterations had the same mode, SMART or FAST, as this one."""
+    smart, fast = parameters.n_smart, parameters.n_fast
+    if not smart + fast:
+        return iteration
+    cycles, place = divmod(iteration, smart + fast)
+    return cycles * smart + place if place < smart else cycles * fast + place - smart
 
 
 def _in_first_phase(iteration: int, first: int, second: int) -> bool:

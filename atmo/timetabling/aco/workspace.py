@@ -1,4 +1,4 @@
-"""What an ant is told, and the workspace it works in."""
+"""The arrays that an ant works in. Kernels allocate nothing, so each process makes these once."""
 
 from typing import NamedTuple
 
@@ -6,14 +6,14 @@ import numpy as np
 
 from atmo.kernels.records import Array, Records, blank_records, record_type
 from atmo.timetabling.aco.grid import Grid, build_grid
+from atmo.timetabling.aco.overlap import Overlaps, make_overlaps
 from atmo.timetabling.compiled.obstacles import obstacle_room
 from atmo.timetabling.compiled.problem import PLACED, Problem
 
 # An edge into the node where a backward walk stands.
-EDGE = record_type("tail option slot track duration conflicts buffer", "energy label")
+EDGE = record_type("tail option slot track duration conflicts buffer deviation", "energy label")
 # A node of layer 1 that is still open, with the overlap index and pheromone from the nodes chosen so far.
 CHOICE = record_type("node group optional", "pheromone trains")
-OVERLAP = record_type("", "latest total largest")
 
 
 class AntWorkspace(NamedTuple):
@@ -23,9 +23,10 @@ class AntWorkspace(NamedTuple):
     labels: Array  # by node, counted from the group's first
     rows: Array  # working rows for a sweep
     slots: Array  # 0, 1, 2 and so on
-    path: Records
+    path: Records  # of the group that is being routed, by call
+    strongest: Array  # by step: the tail node of the strongest trail's edge, or NONE
     choices: Records
-    overlaps: Records  # by group
+    overlaps: Overlaps
 
 
 def grid_and_workspace(problem: Problem) -> tuple[Grid, AntWorkspace]:
@@ -41,6 +42,7 @@ def grid_and_workspace(problem: Problem) -> tuple[Grid, AntWorkspace]:
         rows=np.zeros((4, slots)),
         slots=np.arange(float(slots)),
         path=blank_records(int(problem.groups.length.max()), PLACED),
+        strongest=np.zeros(2 * len(problem.calls), np.int64),
         choices=blank_records(2 * groups, CHOICE),
-        overlaps=blank_records(groups, OVERLAP),
+        overlaps=make_overlaps(problem, grid),
     )

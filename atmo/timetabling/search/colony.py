@@ -1,42 +1,51 @@
-"""A colony: the actor that holds one objective's pheromone and chains, and sends them out as tasks."""
+"""A colony: the actor that holds one objective's pheromone and chains, and sends its work out as tasks."""
 
 from collections.abc import Sequence
+from statistics import median
 from typing import NamedTuple
 
 import numpy as np
 
 from atmo.runtime.budget import Clock
 from atmo.runtime.executor import Executor, Handle
-from atmo.timetabling.aco.batch import run_ants
-from atmo.timetabling.aco.pheromone import Pheromone
-from atmo.timetabling.aco.regions import Deposit
+from atmo.timetabling.aco.batch import Ant, run_ants
+from atmo.timetabling.aco.pheromone import Deposit, Pheromone
 from atmo.timetabling.aco.settings import draw_weights, settings_for
-from atmo.timetabling.aco.workspace import grid_and_workspace
 from atmo.timetabling.compiled.context import SearchContext
-from atmo.timetabling.compiled.problem import OPTIONAL
 from atmo.timetabling.lns.task import Chain, Task, run_task
 from atmo.timetabling.model.timetable import Values
 from atmo.timetabling.parameters import Parameters
 from atmo.timetabling.pareto.archive import Candidate, unbeaten
-
-SMALLEST_BATCH_SECONDS = 0.01  # a shorter task costs more to send than to do
+from atmo.timetabling.search.batch_sizes import BatchSizer
 
 
 class IterationRequest(NamedTuple):
-    iteration: int
-    deposits: Sequence[Deposit] = ()  # of the iteration before
-    tasks: Sequence[Task] = ()
-    archived: Sequence[Values] = ()  # the archive's values
+    iteration: int  # counted from 0
+    deposits: Sequence[Deposit] = ()  # to lay first, once for each iteration of the request before
+    tasks: Sequence[Task] = ()  # for the chains of large neighbourhood search
+    archived: Sequence[Values] = ()  # what a timetable must not be beaten by, to be worth sending back
     deadline: Clock = Clock(None)
+    own_pace: bool = False  # if so, the colony may send the ants of several iterations at once
+
+
+class Convergence(NamedTuple):
+    """The state of a colony in one iteration."""
+
+    median: float  # its ants' value of its own objective
+    entropy_l1: float  # from 1 for even pheromone, down towards 0
+    entropy_l2: float
 
 
 class IterationResult(NamedTuple):
     candidates: list[Candidate]
-    built: int  # timetables, one by each ant
+    built: int = 0  # timetables, one by each ant
     moves: int = 0  # of the chains
+    convergence: Sequence[Convergence] = ()  # for each iteration in which ants ran
 
 
 class Colony:
+    """`pheromone` is None in a run without ants."""
+
     def __init__(
         self,
         executor: Executor,
@@ -44,61 +53,72 @@ class Colony:
         objective: str,
         parameters: Parameters,
         seed: int,
+        pheromone: Pheromone | None,
     ) -> None:
         self._executor, self._context, self._parameters = executor, context, parameters
         self._objective, self._objectives, self._seed = objective, context.get().objectives, seed
         self._chains: dict[int, Chain] = {}
-        self._seconds_an_ant: dict[tuple[bool, float], float] = {}  # by mode and share of local search
-        self._pheromone = fresh_pheromone(context.get(), parameters) if parameters.n_ants else None
+        self._pheromone, self._laid = pheromone, 0  # up to this iteration
+        self._sizer = BatchSizer(executor.workers, len(self._objectives))
 
     def iterate(self, request: IterationRequest) -> IterationResult:
-        """Lay the last iteration's pheromone, and run this one's ants and chains."""
-        # Each ant's and chain's stream depends on these four numbers alone, never on who runs it.
-        random = np.random.default_rng(
-            [self._seed, request.iteration, self._objectives.index(self._objective)]
-        )
-        results = []
-        if self._pheromone:
-            if request.iteration:
-                self._pheromone.update(request.deposits)
-            results += self._send_ants(self._pheromone, request, random)
-        if request.tasks:
-            results += self._send_chains(request.tasks, random, request.deadline)
-        found = [candidate for result in results for candidate in result.candidates]
-        built, moves = sum(one.built for one in results), sum(one.moves for one in results)
-        return IterationResult(unbeaten(found, self._objectives), built, moves)
+        """Lay the pheromone that is due, and then run the ants and the chains."""
+        ants = self._send_ants(self._pheromone, request) if self._pheromone else IterationResult([])
+        chains = self._send_chains(request) if request.tasks else IterationResult([])
+        candidates = unbeaten(ants.candidates + chains.candidates, self._objectives)
+        return IterationResult(candidates, ants.built, chains.moves, ants.convergence)
 
-    def snapshot(self) -> tuple[Pheromone | None, dict[int, Chain]]:
-        return self._pheromone, self._chains
+    def snapshot(self) -> tuple[Pheromone | None, int, dict[int, Chain]]:
+        return self._pheromone, self._laid, self._chains
 
-    def restore(self, snapshot: tuple[Pheromone | None, dict[int, Chain]]) -> None:
-        self._pheromone, self._chains = snapshot
+    def restore(self, snapshot: tuple[Pheromone | None, int, dict[int, Chain]]) -> None:
+        self._pheromone, self._laid, self._chains = snapshot
 
-    def _send_ants(
-        self, pheromone: Pheromone, request: IterationRequest, random: np.random.Generator
-    ) -> list[IterationResult]:
-        weights = draw_weights(self._objective, self._objectives, request.iteration, self._parameters, random)
-        settings = settings_for(weights, request.iteration, self._parameters)
-        seeds = random.integers(2**32, size=self._parameters.n_ants)
-        kind = (settings.smart, settings.reroute_share)
-        worthwhile = int(len(seeds) * self._seconds_an_ant.get(kind, 1.0) / SMALLEST_BATCH_SECONDS)
-        shares = np.array_split(seeds, max(1, min(self._executor.workers, len(seeds), worthwhile)))
-        trails = self._executor.share(pheromone.trails())
-        batches = self._executor.map(
+    def _random(self, iteration: int) -> np.random.Generator:
+        """It depends on nothing else, so it does not matter which worker runs an ant or a chain."""
+        return np.random.default_rng([self._seed, iteration, self._objectives.index(self._objective)])
+
+    def _ants_of(self, iteration: int) -> list[Ant]:
+        random, parameters = self._random(iteration), self._parameters
+        weights = draw_weights(self._objective, self._objectives, iteration, parameters, random)
+        settings = settings_for(weights, iteration, parameters)
+        return [
+            Ant(settings, weights, seed) for seed in random.integers(2**32, size=parameters.n_ants).tolist()
+        ]
+
+    def _send_ants(self, pheromone: Pheromone, request: IterationRequest) -> IterationResult:
+        if request.iteration > self._laid:
+            pheromone.update(request.deposits, request.iteration - self._laid)
+            self._laid = request.iteration
+        ants, iterations = self._ants_of(request.iteration), 1
+        while request.own_pace and self._sizer.has_room(ants, iterations):
+            ants += self._ants_of(request.iteration + iterations)
+            iterations += 1
+        batches, trails = self._sizer.split(ants, request.own_pace), self._executor.share(pheromone.trails())
+        results = self._executor.map(
             run_ants,
+            [(self._context, trails, batch, request.archived, request.deadline) for batch in batches],
+        )
+        # A batch that met the deadline ran only its first ants.
+        self._sizer.measure(
             [
-                (self._context, trails, settings, weights, share.tolist(), request.archived, request.deadline)
-                for share in shares
+                ant
+                for batch, result in zip(batches, results, strict=True)
+                for ant in batch[: len(result.values)]
             ],
+            [seconds for result in results for seconds in result.seconds],
         )
-        self._seconds_an_ant[kind] = sum(batch.seconds for batch in batches) / sum(
-            batch.ants for batch in batches
-        )
-        return [IterationResult(batch.candidates, batch.ants) for batch in batches]
+        values = [getattr(each, self._objective) for result in results for each in result.values]
+        size, entropies = self._parameters.n_ants, (pheromone.order.entropy(), pheromone.paths.entropy())
+        convergence = [
+            Convergence(median(values[first : first + size]), *entropies)
+            for first in range(0, len(values), size)
+        ]
+        candidates = [candidate for result in results for candidate in result.candidates]
+        return IterationResult(candidates, len(values), convergence=convergence)
 
-    def _send_chains(
-        self, tasks: Sequence[Task], random: np.random.Generator, deadline: Clock
-    ) -> list[IterationResult]:
+    def _send_chains(self, request: IterationRequest) -> IterationResult:
+        random = self._random(request.iteration)
         arguments = [
             (
                 self._context,
@@ -106,17 +126,13 @@ class Colony:
                 task,
                 self._chains.get(task.chain),
                 int(random.integers(2**32)),
-                deadline,
+                request.deadline,
             )
-            for task in tasks
+            for task in request.tasks
         ]
         results = self._executor.map(run_task, arguments)
-        self._chains |= {task.chain: result.chain for task, result in zip(tasks, results, strict=True)}
-        return [IterationResult(result.candidates, 0, result.moves) for result in results]
-
-
-def fresh_pheromone(context: SearchContext, parameters: Parameters) -> Pheromone:
-    groups = context.problem.groups
-    order_nodes = len(groups) * (2 if (groups.kind == OPTIONAL).any() else 1)
-    grid, _ = context.local(grid_and_workspace)
-    return Pheromone(order_nodes, grid.layers.first_node, parameters)
+        self._chains |= {
+            task.chain: result.chain for task, result in zip(request.tasks, results, strict=True)
+        }
+        candidates = [candidate for result in results for candidate in result.candidates]
+        return IterationResult(candidates, moves=sum(result.moves for result in results))

@@ -1,32 +1,46 @@
 """The colonies' main loop (Pseudocode 1)."""
 
-from collections.abc import Callable
+from collections import deque
+from collections.abc import Callable, Sequence
+from statistics import fmean
 
+from atmo.kernels.ahead import compile_ahead
 from atmo.runtime.budget import Clock
-from atmo.runtime.durable import DurableActor
+from atmo.runtime.durable import DurableActor, first_answered
 from atmo.runtime.executor import Handle, InProcessExecutor
+from atmo.timetabling.aco.pheromone import Pheromone
 from atmo.timetabling.aco.regions import deposits_by_colony
+from atmo.timetabling.aco.workspace import grid_and_workspace
 from atmo.timetabling.compiled.context import SearchContext
 from atmo.timetabling.lns.planner import Planner
 from atmo.timetabling.lns.search import NeighbourhoodSearch
+from atmo.timetabling.lns.task import Task
 from atmo.timetabling.lns.workspace import make_workspace
 from atmo.timetabling.parameters import Parameters
 from atmo.timetabling.run import SolverRun
-from atmo.timetabling.search.colony import Colony, IterationRequest, IterationResult
+from atmo.timetabling.search.colony import Colony, Convergence, IterationRequest, IterationResult
 
 # A chain's task is short at first, so that the first conflict-free timetable is seen soon.
 SHORTEST_TASK, LONGEST_TASK = 0.03, 0.4
 TASKS_A_RUN = 100
 
 
-def warm_up(context: Handle[SearchContext], parameters: Parameters) -> None:
+def fresh_pheromone(context: SearchContext, parameters: Parameters) -> Pheromone | None:
+    """The driver makes it, so that a colony's own process needs no kernel."""
+    if not parameters.n_ants:
+        return None
+    return Pheromone(context.problem, context.local(grid_and_workspace)[0], parameters)
+
+
+@compile_ahead()
+def warm_up(shared: Handle[SearchContext], parameters: Parameters) -> None:
     """Load or compile every kernel that the run will call, by the smallest possible run."""
     small = {"n_ants": min(1, parameters.n_ants), "walk_moves": 1}
-    ground, parameters = context.get(), parameters.model_copy(update=small)
-    if parameters.n_ants:
-        Colony(InProcessExecutor(), context, "cfl", parameters, 0).iterate(IterationRequest(0))
+    context, parameters = shared.get(), parameters.model_copy(update=small)
+    if pheromone := fresh_pheromone(context, parameters):
+        Colony(InProcessExecutor(), shared, "cfl", parameters, 0, pheromone).iterate(IterationRequest(0))
     if parameters.n_walkers:
-        NeighbourhoodSearch(ground.problem, ground.local(make_workspace), parameters, 0).warm_up()
+        NeighbourhoodSearch(context.problem, context.local(make_workspace), parameters, 0).warm_up()
 
 
 class MultiColonySearch:
@@ -38,9 +52,20 @@ class MultiColonySearch:
         self._executor, self._context, self._parameters, self._seed = executor, context, parameters, seed
         self._shared = executor.share(context)
         self._colonies = {
-            name: DurableActor(executor, Colony, executor, self._shared, name, parameters, seed)
+            name: DurableActor(
+                executor,
+                Colony,
+                executor,
+                self._shared,
+                name,
+                parameters,
+                seed,
+                fresh_pheromone(context, parameters),
+            )
             for name in context.objectives
         }
+        # Of the iterations that a colony has done and the run has not yet counted.
+        self._uncounted: dict[str, deque[Convergence]] = {name: deque() for name in context.objectives}
 
     def warm_workers(self) -> None:
         self._executor.warm_up(warm_up, self._shared, self._parameters, wait=False)
@@ -57,28 +82,60 @@ class MultiColonySearch:
         planner = None
         if self._parameters.n_walkers:
             planner = Planner(self._context.problem, self.archive, self._parameters, self._seed, slots)
+        may_part = self._executor.workers > 1 and not iterations and not planner
         while True:
             progress, seconds = self._pace(clock, iterations)
             tasks = planner.tasks(progress, seconds) if planner else {}
-            deposits = deposits_by_colony(
-                self.archive.members, self.archive.objectives, self._parameters.n_upd
-            )
-            archived = [one.values for one in self.archive.members]
-            calls = [
-                colony.call(
-                    "iterate", IterationRequest(run.iterations, own, tasks.get(name, ()), archived, clock)
-                )
-                for (name, colony), own in zip(self._colonies.items(), deposits, strict=True)
-                if self._parameters.n_ants or tasks[name]
-            ]
-            results: list[IterationResult] = [call.get() for call in calls]
-            self.archive.add(candidate for result in results for candidate in result.candidates)
-            run.built += sum(result.built for result in results)
-            run.moves += sum(result.moves for result in results)
-            run.iterations += 1
-            run.report("colonies")
+            busy = [name for name in self._colonies if self._parameters.n_ants or tasks[name]]
+            calls = {name: self._call(name, clock, tasks.get(name, ())) for name in busy}
+            self._take_in({name: call.get() for name, call in calls.items()})
+            self._count_iteration()
             if not carry_on() or not clock.left or run.iterations == iterations:
                 return
+            if may_part and not self._executor.starting:
+                return self._run_at_own_pace(clock, carry_on)
+
+    def _run_at_own_pace(self, clock: Clock, carry_on: Callable[[], bool]) -> None:
+        """Give each colony new work as soon as it is back, so that no core waits for the slowest."""
+        calls = {name: self._call(name, clock, own_pace=True) for name in self._colonies}
+        going_on = True
+        while calls:
+            name = list(calls)[first_answered(self._executor, list(calls.values()))]
+            self._take_in({name: calls.pop(name).get()})
+            while all(self._uncounted.values()):
+                self._count_iteration()
+            if going_on := going_on and carry_on() and clock.left > 0:
+                calls[name] = self._call(name, clock, own_pace=True)
+
+    def _call(
+        self, name: str, clock: Clock, tasks: Sequence[Task] = (), own_pace: bool = False
+    ) -> Handle[IterationResult]:
+        members, iteration = self.archive.members, self._run.iterations + len(self._uncounted[name])
+        deposits = deposits_by_colony(members, self.archive.objectives, self._parameters.n_upd)[name]
+        request = IterationRequest(
+            iteration, deposits, tasks, [one.values for one in members], clock, own_pace
+        )
+        return self._colonies[name].call("iterate", request)
+
+    def _take_in(self, results: dict[str, IterationResult]) -> None:
+        self.archive.add(candidate for result in results.values() for candidate in result.candidates)
+        for name, result in results.items():
+            self._run.built += result.built
+            self._run.moves += result.moves
+            self._uncounted[name] += result.convergence
+
+    def _count_iteration(self) -> None:
+        """An iteration counts once every colony has done it."""
+        run = self._run
+        run.iterations += 1
+        if self._parameters.n_ants:
+            colonies = {name: waiting.popleft() for name, waiting in self._uncounted.items()}
+            run.record("fewest_conflicts", min(one.values.cfl for one in self.archive.members))
+            run.record("entropy_l1", fmean(colony.entropy_l1 for colony in colonies.values()))
+            run.record("entropy_l2", fmean(colony.entropy_l2 for colony in colonies.values()))
+            for name, colony in colonies.items():
+                run.record(f"median_{name}", colony.median)
+        run.report("colonies")
 
     def _pace(self, clock: Clock, iterations: int | None) -> tuple[tuple[float, float], float | None]:
         """The shares of the budget used at the start and the end of the next iteration, and its seconds."""

@@ -7,21 +7,33 @@ from hypothesis import strategies as st
 from atmo.timetabling.aco.overlap import overlap_chance
 from atmo.timetabling.compiled.evaluation import evaluate
 from atmo.timetabling.model.routes import resolve_routes
+from atmo.timetabling.objectives import OBJECTIVES
 from tests.instances import example_data, small_instances
 from tests.timetabling.brute_force import TooManyError, train_paths
-from tests.timetabling.solving import context_of, judged, one_ant, shuttle, with_path
+from tests.timetabling.solving import (
+    context_of,
+    judged,
+    one_ant,
+    shuttle,
+    taught_by,
+    with_or_without_planning_fields,
+    with_path,
+)
 
 pytestmark = pytest.mark.kernels
 FAST, SMART = {"n_smart": 0}, {"n_fast": 0}
 LOCAL_SEARCH = {"n_smart": 0, "n_ls": 1, "pc_sol_ls": 100}
 
 
+@pytest.mark.filterwarnings("ignore::atmo.errors.InputWarning")
 @pytest.mark.parametrize("mode", [FAST, SMART, LOCAL_SEARCH])
-@given(data=small_instances(max_groups=4, max_count=3, max_calls=5), seed=st.integers(0, 99))
-def test_an_ants_timetable_keeps_the_rules_and_has_the_checkers_values(mode, data, seed):
-    instance, context = context_of(data)
-    ant = one_ant(context, seed, **mode)
-    assert ant.values == pytest.approx(judged(instance, ant.schedule), abs=2e-3)
+@given(case=with_or_without_planning_fields(max_groups=4, max_count=3, max_calls=5), seed=st.integers(0, 99))
+def test_an_ants_timetable_keeps_the_rules_and_has_the_checkers_values(mode, case, seed):
+    instance, context = context_of(case[0])
+    weights = dict.fromkeys(OBJECTIVES, 1 / len(OBJECTIVES))
+    first = one_ant(context, seed, weights, **mode)
+    for ant in (first, one_ant(context, seed + 1, weights, taught_by(context, first), **mode)):
+        assert ant.values.by_name() == pytest.approx(judged(instance, ant.schedule).by_name(), abs=2e-3)
 
 
 @pytest.mark.parametrize("mode", [SMART, LOCAL_SEARCH])
@@ -32,7 +44,9 @@ def test_the_last_group_routed_has_as_few_conflicts_as_brute_force_finds(mode, s
     for group in data["groups"]:
         group["step"] = 1
     instance, context = context_of(data)
-    ant = one_ant(context, seed, **mode)
+    # In every other case the ant is drawn towards a FAST ant's paths, which may have needless conflicts.
+    pheromone = taught_by(context, one_ant(context, seed, **FAST)) if seed % 2 else None
+    ant = one_ant(context, seed, pheromone=pheromone, **mode)
     scheduled = [node for node in ant.trail[0] if node < len(instance.groups)]
     assume(scheduled)
     try:
@@ -60,6 +74,25 @@ def test_the_weights_steer_the_run_time(mode):
     for objective, run in (("ttt", 600), ("ec", 720)):
         times = Counter(one_ant(context, seed, {objective: 1.0}, **mode).values.ttt for seed in range(40))
         assert times.most_common(1)[0][0] == run
+
+
+@pytest.mark.parametrize(("mode", "call", "planned"), [(FAST, 1, 1500), (SMART, 1, 1500), (SMART, 0, 900)])
+def test_the_weight_on_deviation_steers_towards_the_planned_time(mode, call, planned):
+    data = shuttle([("up", "AB", [0, 3600], {"step": 60, "run_slack": 0})])
+    data["groups"][0]["calls"][call]["planned"] = planned
+    _, context = context_of(data)
+
+    def mean_deviation(objective):
+        return sum(one_ant(context, seed, {objective: 1.0}, **mode).values.dev for seed in range(20)) / 20
+
+    assert mean_deviation("dev") < 0.4 * mean_deviation("ttt")
+
+
+@pytest.mark.parametrize("mode", [FAST, SMART])
+def test_a_step_that_does_not_divide_the_resolution_still_reaches_every_minute(mode):
+    _, context = context_of(shuttle([("up", "AB", [0, 240], {"step": 7, "resolution": 60})]))
+    departures = {one_ant(context, seed, {"cfl": 1.0}, **mode).schedule[0].departure for seed in range(40)}
+    assert departures == {0, 60, 120, 180, 240}
 
 
 def test_the_ntr_colony_schedules_optional_groups_and_overlap_discards_them():
