@@ -23,7 +23,7 @@ rsync_filter: [.gitignore]
 # Every machine needs rsync and the same version of Python, 3.11 or later.
 setup_commands:
   - python3 -m venv ~/atmo-venv
-  - ~/atmo-venv/bin/pip install --quiet ~/atmo
+  - ~/atmo-venv/bin/python -m pip install --quiet ~/atmo
   - grep -q atmo-venv ~/.bashrc || echo 'export PATH="$HOME/atmo-venv/bin:$PATH"' >> ~/.bashrc
 
 # The words after the colon do nothing. Without them, the launcher warns that Ray will not be started.

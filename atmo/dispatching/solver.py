@@ -13,6 +13,7 @@ from atmo.dispatching.registry import algorithms
 from atmo.dispatching.run import DispatchRun
 from atmo.runtime.executor import Executor
 from atmo.runtime.interrupts import held_signals
+from atmo.runtime.timeout import outside_timeout
 
 
 @dataclass(frozen=True)
@@ -79,7 +80,7 @@ def search(
         if not run.problem.trains:
             run.offer(Solution(()))
         elif run.infeasible is None:
-            with held_signals():  # an import that is cut short can end in any error
+            with held_signals(), outside_timeout():  # an import that is cut short can end in any error
                 algorithm = algorithm or pkgutil.resolve_name(algorithms()[job.config.solver].function)
             algorithm(run)
     except KeyboardInterrupt:

@@ -1,8 +1,8 @@
-"""What a campaign's folder holds, without what depends on the clock."""
+"""What a campaign's folder holds, without what depends on the clock or the machine."""
 
 import pandas as pd
 
-TIMED = ["seconds", "first_feasible_seconds", "started", "wall_seconds", "attempts"]
+TIMED = ["seconds", "first_feasible_seconds", "started", "wall_seconds", "attempts", "hardware"]
 
 
 def runs(folder):

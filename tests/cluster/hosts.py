@@ -1,6 +1,6 @@
 """Test hosts: machines made of Linux namespaces, on a network of their own that has no route out.
 
-Each has its own address, name, processes, monotonic clock, home folder, /tmp and sshd. They see this
+Each has its own address, name, processes, clocks, home folder, /tmp and sshd. They see this
 machine's programs, and this Python's libraries read-only. Making them takes the rights of root.
 """
 
@@ -15,10 +15,11 @@ import time
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 
-ROOT = Path(__file__).resolve().parents[1]
+from tests.commands import ROOT
+
 HOME = "/mnt/atmo"
 _TOOLS = ("ip", "unshare", "nsenter", "ssh", "ssh-keygen", "sshd", "rsync")
-_PATH = "/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin"
+PATH = "/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin"
 # When the first process of a PID namespace dies, the system ends all the others.
 _UNSHARE = ("unshare", "--net", "--pid", "--mount-proc", "--uts", "--ipc", "--time", "--fork", "--kill-child")
 _LIVE = "echo ready; cat"  # until this process closes the pipe or dies
@@ -37,9 +38,10 @@ for file in /mnt/atmo/.etc/*; do mount --bind "$file" "/etc/${file##*/}"; done
 mkdir /run/sshd
 $(command -v sshd) -f /dev/null -h /mnt/atmo/.ssh/id_ed25519 -E /tmp/sshd.log
 """
-# Every Python on a host loads this. It refuses, and notes, any address outside the test network.
+# Every Python on a host loads this. It refuses, and notes, any address outside the test network. And as
+# the wall clock has no namespace, it sets that wrong by an hour for each letter of the host's name.
 _SITE = """
-import sys
+import os, sys, time
 
 def watch(event, arguments):
     if event in ("socket.connect", "socket.sendto") and isinstance(arguments[1], tuple):
@@ -54,12 +56,13 @@ def watch(event, arguments):
         raise OSError(f"{host} is outside the test network")
 
 sys.addaudithook(watch)
+time.time = lambda true=time.time, error=3600 * len(os.uname().nodename): true() + error
 """
 
 
 def obstacle() -> str | None:
     """Why test hosts cannot be made here, if they cannot."""
-    if missing := [tool for tool in _TOOLS if not shutil.which(tool, path=_PATH)]:
+    if missing := [tool for tool in _TOOLS if not shutil.which(tool, path=PATH)]:
         return f"needs {', '.join(missing)}"
     probe = [
         *_UNSHARE,
@@ -67,7 +70,7 @@ def obstacle() -> str | None:
         "-c",
         "ip link add type bridge && ip link add type veth && mount -t tmpfs a /mnt",
     ]
-    if subprocess.run(probe, env={"PATH": _PATH}, capture_output=True, check=False).returncode:
+    if subprocess.run(probe, env={"PATH": PATH}, capture_output=True, check=False).returncode:
         return "needs the rights to make namespaces"
     return None
 
@@ -86,7 +89,7 @@ class Host:
     def __init__(self, boot: str, *arguments: str, uptime: int = 0) -> None:
         command = [*_UNSHARE, f"--monotonic={uptime}", "sh", "-ec", f"{boot}\n{_LIVE}", "boot", *arguments]
         self._process = subprocess.Popen(
-            command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env={"PATH": _PATH}, cwd="/"
+            command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env={"PATH": PATH}, cwd="/"
         )
         assert self._process.stdout
         if self._process.stdout.readline() != b"ready\n":
@@ -100,7 +103,7 @@ class Host:
         enter = ["nsenter", f"--target={self.pid}", "--net", "--pid", "--mount", "--uts", "--ipc", "--time"]
         return subprocess.Popen(
             [*enter, "bash", "-ec", f"if [ -e ~/.bashrc ]; then cd; . .bashrc; fi\n{script}"],
-            env={"PATH": _PATH, "HOME": HOME, "USER": "atmo", "LANG": "C.UTF-8"},
+            env={"PATH": PATH, "HOME": HOME, "USER": "atmo", "LANG": "C.UTF-8"},
             stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
@@ -125,7 +128,9 @@ class Host:
 def output_of(process: subprocess.Popen[str], seconds: float = 1200) -> str:
     output, _ = process.communicate(timeout=seconds)
     if process.returncode:
-        raise RuntimeError(f"a command on a test host ended with status {process.returncode}:\n{output}")
+        raise RuntimeError(
+            f"a command on a test host ended with status {process.returncode}:\n{output[-5000:]}"
+        )
     return output
 
 
@@ -145,7 +150,7 @@ def network(addresses: Mapping[str, str], variables: Mapping[str, str]) -> Itera
             cable = f"link add name port{number} up master hub type veth peer name eth0 netns {host.pid}"
             subprocess.run(
                 ["nsenter", f"--target={switch.pid}", "--net", "ip", *cable.split()],
-                env={"PATH": _PATH},
+                env={"PATH": PATH},
                 check=True,
             )
             host.run(f"ip address add {address}/24 dev eth0; ip link set eth0 up")
@@ -162,11 +167,11 @@ def _fill_home(home: Path, addresses: Mapping[str, str], variables: Mapping[str,
         ".etc/hosts": "".join(f"{address} {name}\n" for name, address in names.items()),
         ".etc/nsswitch.conf": "hosts: files\n",
         ".etc/resolv.conf": "",
-        ".ssh/config": "",
     }
     for name, text in files.items():
         (home / name).parent.mkdir(exist_ok=True)
         (home / name).write_text(text)
+    (home / ".ssh").mkdir()
     key = home / ".ssh/id_ed25519"
     subprocess.run(["ssh-keygen", "-q", "-t", "ed25519", "-N", "", "-f", key], check=True)
     shutil.copy(key.with_suffix(".pub"), home / ".ssh/authorized_keys")
