@@ -24,11 +24,11 @@ from tests.commands import ROOT
 
 PUBLIC_DATA = "needs public data: get it first, and give --data"
 NEEDS = {
-    r"^cluster\.md|\bray |--address|atmo node|sbatch|benchmarks\.hosts": "needs a cluster",
+    r"^cluster\.md|\bray |--address|atmo node|sbatch": "needs a cluster",
     r"benchmarks\.public_data|pip install": "needs the internet",
     r"atmo ui ": "serves until it is stopped",
     r"\bpytest\b|\.ci/run|tests\.doc_commands": "runs the tests",
-    r"benchmarks\.(campaign|tracking|reproduction|startup|start_up)\b": "has no short form",
+    r"benchmarks\.(campaign|cluster|tracking|reproduction|startup|start_up)\b": "has no short form",
     r"\bdata/|experiments/(aglibrary|routes)|benchmarks\.(speed|displib|route_selection)": PUBLIC_DATA,
 }
 # Later options overrule earlier ones, so these are put at the end of a command.

@@ -65,6 +65,7 @@ class Clock:
             yield
         finally:
             self._started = time.monotonic() - elapsed
+            self._identity = os.urandom(8)  # or a worker would go by a copy from before the pause
 
     def portion(self, share: float) -> "Clock":
         """A clock for that share of the time left."""

@@ -13,6 +13,8 @@ GRACE_SECONDS = 3.0  # for compiled code to return to Python, where the alarm is
 _WARM_UP_SECONDS = 3600.0  # far more than compiling takes on a busy node
 
 _alarms: list[str] = []  # what each limit that is in force says when it is reached; the last one is ticking
+# A forked copy has neither timer, and would wait for ever for the thread of the second.
+os.register_at_fork(after_in_child=_alarms.clear)
 
 
 class _Overdue(BaseException):

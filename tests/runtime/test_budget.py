@@ -31,3 +31,11 @@ def test_waiting_in_a_queue_gains_a_task_no_time(machine):
     machine.now += 7
     assert pickle.loads(second).left == 3
     assert pickle.loads(pickle.dumps(Clock(10))).left == 10
+
+
+def test_a_clock_that_is_sent_again_after_a_pause_has_kept_its_time(machine):
+    clock = Clock(10)
+    pickle.loads(pickle.dumps(clock))
+    with clock.paused():
+        machine.now += 7
+    assert pickle.loads(pickle.dumps(clock)).left == 10
