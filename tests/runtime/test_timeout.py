@@ -7,12 +7,13 @@ from tests.commands import python
 
 COLD_RUN = """
 import time, numba
+from atmo.kernels.ahead import compile_ahead
 from atmo.kernels.jit import entry_kernel
 from atmo.runtime.timeout import timeout
 
 class SlowToCompile(numba.core.event.Listener):
     def on_start(self, event):
-        time.sleep(1.5)
+        time.sleep(1.1)
     def on_end(self, event):
         pass
 
@@ -20,8 +21,14 @@ class SlowToCompile(numba.core.event.Listener):
 def double(number):
     return 2 * number
 
+@entry_kernel
+def halve(number):
+    return number // 2
+
 with numba.core.event.install_listener("numba:compile", SlowToCompile()), timeout(1):
-    print(double(21))
+    with compile_ahead():
+        halve(2), double(1)
+    print(int(double(21.0)))
 """
 
 
