@@ -53,10 +53,10 @@ def start(
         raise InputError("--port and --autoscaling-config are for a head")
     config = None
     if autoscaling_config:
-        config = autoscaling_config.expanduser().absolute()
+        config = str(autoscaling_config.expanduser().absolute())
         ip = ip or _head_ip(config)
     offered = usable_cores() if cores is None else cores
-    node = Node(name, offered, address, ip, _USUAL_PORT if port is None else port, config and str(config))
+    node = Node(name, offered, address, ip, _USUAL_PORT if port is None else port, config)
 
     def announce(cluster: str, logs: str) -> None:
         say(f"This node offers {counted(offered, 'core')}. Its logs are in {logs}.", error=True)
@@ -66,7 +66,7 @@ def start(
     (node.serve if foreground else node.serve_in_background)(announce)
 
 
-def _head_ip(config: Path) -> str | None:
+def _head_ip(config: str) -> str | None:
     """The workers of `ray up` look for the head at the address in its file."""
     from atmo.formats.documents import load_document
 

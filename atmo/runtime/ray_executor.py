@@ -180,7 +180,8 @@ class RayExecutor:
 
 def cluster_executor(most: int | None) -> RayExecutor:
     """An executor for up to `most` of the cores that the cluster has now."""
-    nodes = {one["NodeID"]: int(one["Resources"].get("CPU", 0)) for one in ray.nodes() if one["Alive"]}
+    listed = ray.nodes()  # type: ignore[no-untyped-call]
+    nodes = {one["NodeID"]: int(one["Resources"].get("CPU", 0)) for one in listed if one["Alive"]}
     # Ray would put actors that reserve no core on any node, even a full one or a head that offers none.
     turns = sorted((core / cores, node) for node, cores in nodes.items() for core in range(cores))
     if not turns:

@@ -130,13 +130,15 @@ def start_node(processes: ChildProcesses, ip: str, cores: int, **role: Any) -> S
         role["_system_config"] = {name: int(os.getenv(f"RAY_{name}", ms)) for name, ms in _KEEPALIVE.items()}
     elif not tokens.has_token(ignore_auth_mode=True):
         raise InputError("this node needs the head's token, in ~/.ray/auth_token or in RAY_AUTH_TOKEN")
-    usual_folder = get_default_ray_temp_dir()
+    usual_folder = get_default_ray_temp_dir()  # type: ignore[no-untyped-call]
     parameters = RayParams(
         node_ip_address=ip,
         num_cpus=cores,
         no_monitor=not role.get("autoscaling_config"),
         temp_dir=usual_folder if _is_short(usual_folder) else "/tmp/ray",
-        **dict.fromkeys(("min_worker_port", "max_worker_port", "node_manager_port"), 0),  # any free ones
+        min_worker_port=0,  # any free ones, as several nodes may share a machine
+        max_worker_port=0,
+        node_manager_port=0,
         **_NO_ACCELERATORS,
         **role,
     )
@@ -148,8 +150,9 @@ def start_node(processes: ChildProcesses, ip: str, cores: int, **role: Any) -> S
 
 def living_nodes() -> dict[str, int] | None:
     """The cores of each node by its id, or None if the head does not answer. `ray.nodes` would block."""
+    driver: Any = worker.global_worker
     try:
-        nodes = worker.global_worker.gcs_client.get_all_node_info(timeout=_ANSWER_SECONDS).values()
+        nodes = driver.gcs_client.get_all_node_info(timeout=_ANSWER_SECONDS).values()
     except RayError:
         return None
     return {
