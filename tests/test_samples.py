@@ -49,10 +49,10 @@ def test_an_instance_as_a_file_as_tables_and_varied():
 
 
 def test_a_table_of_tracks():
-    from atmo.exchange.inference.overrides import load_overrides
+    from atmo.exchange.inference.overrides import read_overrides, read_table_of_tracks
     from atmo.exchange.published import Station
 
-    overrides = load_overrides("tracks-1.csv", {name: Station(name) for name in "AB"})
+    overrides = read_overrides(read_table_of_tracks("tracks-1.csv"), {name: Station(name) for name in "AB"})
     assert (overrides.stations["B"].tracks, [line[:2] for line in overrides.lines.values()]) == (
         2,
         [(1, 180)],

@@ -10,17 +10,20 @@ from typing import Any
 from atmo.errors import InputError, shown, suggestion
 from atmo.exchange.inference.building import build_instance
 from atmo.exchange.inference.extras import Extra
+from atmo.exchange.inference.network import route_trips
 from atmo.exchange.inference.overrides import (
     Assumption,
-    Overrides,
     assumptions_text,
-    load_overrides,
+    direct_lines,
+    read_overrides,
+    read_table_of_tracks,
     station_named,
 )
 from atmo.exchange.published import Choice, Published
 from atmo.exchange.readers.gtfs.trips import read_gtfs
 from atmo.exchange.readers.netzgrafik import read_netzgrafik
 from atmo.exchange.readers.railml import read_railml
+from atmo.exchange.readers.rinf import read_rinf
 from atmo.exchange.tables.reading import read_tables
 from atmo.formats.files import FilePath, write_text
 from atmo.formats.instance_file import parse_instance, save_instance
@@ -56,6 +59,7 @@ def import_instance(
     tracks: FilePath | None = None,
     extra: tuple[str, str] | None = None,
     every: int | None = None,
+    infrastructure: FilePath | None = None,
 ) -> Imported:
     """Make an instance from `tables`, or from a `gtfs`, `netzgrafik` or `railml` timetable.
 
@@ -63,13 +67,15 @@ def import_instance(
     ----------
     date, routes, span
         Take the trains of this day, by default the busiest; of these routes; and that start from the
-        first second of the span and before its last.
+        first second of the span and before its last. Other trains on the line in the span are fixed.
     window
         The width in minutes of the windows around the published times, 10 by default.
     tracks
         A table that overrides the tracks and headways inferred.
     extra, every
         Offer an optional train each way between two stations in every so many minutes, 30 by default.
+    infrastructure
+        ERA's register of infrastructure (RINF), as XML or a zip archive, for the tracks and lengths.
 
     Raises
     ------
@@ -86,7 +92,9 @@ def import_instance(
         raise InputError(f"there is no kind of source {shown(kind)}{suggestion(kind, KINDS)}")
     if kind == "tables":
         options = {"date": date, "route": routes or None, "from": span[0], "to": span[1], "window": window}
-        for name, value in (options | {"tracks": tracks, "extra": extra, "every": every}).items():
+        for name, value in (
+            options | {"tracks": tracks, "extra": extra, "every": every, "infrastructure": infrastructure}
+        ).items():
             if value is not None:
                 raise InputError(f"--{name} is for published timetables. Tables say all of that themselves.")
         return Imported(*read_tables(source))
@@ -100,11 +108,16 @@ def import_instance(
     choice = Choice(date, routes, *span)
     published = _READERS[kind](source, choice)
     if not published.trips:
-        raise InputError(f"{source}: no train is left to import. {' '.join(published.notes)}")
-    overrides = load_overrides(tracks, published.stations) if tracks else Overrides()
+        raise InputError(
+            f"{source}: no train is left to import. {' '.join([*published.warnings, *published.notes])}"
+        )
+    rows = read_table_of_tracks(tracks) if tracks else []
     offer = Extra(*_ends(published, extra), every or USUAL_INTERVAL) if extra else None
+    register = read_rinf(infrastructure, published.date) if infrastructure else None
+    routed = route_trips(published, direct_lines(rows, published.stations), register)
+    seconds = 60 * (USUAL_WINDOW if window is None else window)
     built = build_instance(
-        published, choice, 60 * (USUAL_WINDOW if window is None else window), overrides, offer
+        published, routed, choice, seconds, read_overrides(rows, published.stations), offer
     )
     return Imported(built.data, parse_instance(built.data, str(source)), built.timetable, built.assumptions)
 

@@ -67,7 +67,20 @@ def test_the_page_on_workbooks():
 def test_the_page_on_importing():
     text = follow("import.md")
     Path("tracks.csv").write_text(re.search(r"```csv\n(.*?)```", text, re.DOTALL)[1])
-    assert "3 of 5 lines are single track" in run(f"import gtfs {FEED} --tracks tracks.csv --out valley.yaml")
+    assert "4 of 6 lines are single track" in run(f"import gtfs {FEED} --tracks tracks.csv --out valley.yaml")
+    shown = re.search(r"```text\n(.*?)  …", text, re.DOTALL)[1]
+    output = run(f"import gtfs {FEED} --from 06:00 --to 10:00 --out line.yaml --overwrite")
+    assert (output.startswith(shown), output.count("\n")) == (True, 10)
+
+
+def test_an_import_leads_with_what_needs_checking(tmp_path):
+    source = feed_of(tmp_path, up="A 0:00, B 0:10", down="B 0:05, A 0:15", typo="A 9:00, B 8:00")
+    Path("tracks.csv").write_text("station,to,tracks\nA,B,single\n")
+    lines = run(f"import gtfs {source} --tracks tracks.csv --out line.yaml").splitlines()
+    assert (
+        lines[0] == "Check: The published timetable has 0 broken rules and 1 conflict; atmo check lists them."
+    )
+    assert [line.startswith("Check: ") for line in lines] == [True] * 4 + [False] * 6
 
 
 def test_the_page_on_exporting():

@@ -145,3 +145,27 @@ def notes(imported):
 
 def passes(imported):
     return check_timetable(imported.instance, imported.timetable).passes
+
+
+def checks(imported):
+    return "\n".join(one.note for one in imported.assumptions if one.note.startswith("Check: "))
+
+
+def conflicts(imported):
+    """Where the published timetable has conflicts. It never breaks a rule."""
+    verdict = check_timetable(imported.instance, imported.timetable)
+    assert not verdict.faults
+    return {conflict.resource for conflict in verdict.conflicts}
+
+
+def group(imported, name):
+    return next(one for one in imported.instance.groups if one.id == name)
+
+
+def links(imported):
+    return {(link.kind, link.from_, link.to) for link in imported.instance.links}
+
+
+def hourly(name, text, hours=range(6, 12)):
+    """Trips for `feed_of`, from one whose hours are written as `h`, and the next one as `H`."""
+    return {f"{name}{hour}": text.replace("h:", f"{hour}:").replace("H:", f"{hour + 1}:") for hour in hours}

@@ -37,7 +37,7 @@ def test_a_workbook_has_a_sheet_for_each_direction(tmp_path, valley):
     assert sorted(book.sheetnames) == ["Harbour – Summit", "Summit – Harbour"]
     rows = list(book["Summit – Harbour"].values)
     assert rows[0][3:5] == ("X1", "Local 06:02 1")
-    assert (rows[7][0], *rows[7][2:5]) == ("Lake", "arr", "pass", datetime.timedelta(hours=6, minutes=14))
+    assert (rows[9][0], *rows[9][2:5]) == ("Lake", "arr", "pass", datetime.timedelta(hours=6, minutes=14))
 
 
 def test_a_train_that_reverses_after_midnight_keeps_every_call(tmp_path):

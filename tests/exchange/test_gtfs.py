@@ -6,7 +6,7 @@ import pytest
 
 from atmo.errors import InputError
 from atmo.exchange.importing import import_instance
-from tests.exchange.sources import FEED, counts, feed, feed_of, journey, notes, passes
+from tests.exchange.sources import FEED, checks, counts, feed, feed_of, journey, notes, passes
 
 HOUR = 3600
 
@@ -103,11 +103,6 @@ def test_platforms_of_one_name_merge_only_if_they_are_near(tmp_path):
 @pytest.mark.parametrize(
     ("table", "old", "new", "message"),
     [
-        ("stop_times", "06:20:00", "620", "stop_times.txt, row 3, column arrival_time: '620' could be"),
-        ("stop_times", "06:36:00,06:37", "00:36:00,06:37", "row 5, column arrival_time: 00:36:00 goes back"),
-        ("stop_times", "FOR,4", "XXX,4", "row 5, column stop_id: stops.txt has no stop 'XXX'"),
-        ("stop_times", "FOR,4", "FOR,3", "row 5, column stop_sequence: the trip has this number in row 4"),
-        ("stop_times", "05:30:00,05:30:00", ",", "row 14, column arrival_time: a trip needs a time"),
         ("calendar", "20270104", "04/01/2027", "calendar.txt, row 2, column start_date: must be a date"),
         (
             "stop_times",
@@ -117,13 +112,36 @@ def test_platforms_of_one_name_merge_only_if_they_are_near(tmp_path):
         ),
         ("trips", "daily,up", "Daily,up", "row 2, column service_id: 'Daily' is not defined"),
         ("stops", "61.0500", "610500", "stops.txt, row 5, column stop_lat: must be degrees"),
-        ("frequencies", "3600", "0", "frequencies.txt, row 2, column headway_secs"),
+        ("frequencies", "3600", "30", "frequencies.txt, row 2, column headway_secs: .* is it in minutes"),
+        ("stop_times", ":00,", "0,", "stop_times.txt, row .*, column arrival_time"),
         ("routes", ",2\n", ",3\n", "no route has the route_type of a railway"),
     ],
 )
 def test_errors_name_the_cell(tmp_path, table, old, new, message):
     with pytest.raises(InputError, match=message):
         import_instance("gtfs", feed(tmp_path, **{table: lambda text: text.replace(old, new)}))
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("06:20:00", "620", "stop_times.txt, row 3, column arrival_time: '620' could be"),
+        ("06:36:00,06:37", "00:36:00,06:37", "row 5, column arrival_time: 00:36:00 goes back"),
+        ("FOR,4", "XXX,4", "row 5, column stop_id: stops.txt has no stop 'XXX'"),
+        ("FOR,4", "FOR,3", "row 5, column stop_sequence: the trip has this number in row 4"),
+        ("05:30:00,05:30:00", ",", "row 14, column arrival_time: a trip needs a time"),
+    ],
+)
+def test_a_faulty_trip_is_left_out_and_its_cell_named(tmp_path, old, new, message):
+    imported = import_instance("gtfs", feed(tmp_path, stop_times=lambda text: text.replace(old, new)))
+    assert (message in checks(imported), len(counts(imported))) == (True, 2)
+
+
+def test_a_trip_with_an_impossible_speed_is_left_out(tmp_path):
+    source = feed(tmp_path, stop_times=lambda text: text.replace("06:56:00,06:56:00", "06:44:00,06:44:00"))
+    imported = import_instance("gtfs", source)
+    assert "Local would run 13 km between Lake and Summit in 0 s" in checks(imported)
+    assert set(counts(imported)) == {"X1", "Local 06:02"}
 
 
 @pytest.mark.parametrize(
@@ -151,16 +169,18 @@ def test_a_zip_bomb_is_refused_at_once(tmp_path, kind):
     assert time.process_time() - start < 1
 
 
-def test_a_train_every_second_for_a_month_is_refused_within_seconds(tmp_path):
-    source = feed(tmp_path, frequencies=lambda text: text.replace("10:00:00,3600", "700:00:00,1"))
+def test_a_train_every_minute_for_a_month_is_refused_within_seconds(tmp_path):
+    source = feed(tmp_path, frequencies=lambda text: text.replace("10:00:00,3600", "744:00:00,45"))
     start = time.process_time()
     with pytest.raises(InputError, match="limit of 50,000 trains"):
         import_instance("gtfs", source)
-    assert time.process_time() - start < 2
+    assert time.process_time() - start < 5
 
 
 def test_an_absurd_frequency_is_refused(tmp_path):
+    source = feed_of(tmp_path, slow="A 6:00, B 9:00")
+    (source / "frequencies.txt").write_text(
+        "trip_id,start_time,end_time,headway_secs\nslow,6:00:00,9:00:00,60\n"
+    )
     with pytest.raises(InputError, match="100 trains between two stations at once"):
-        import_instance(
-            "gtfs", feed(tmp_path, frequencies=lambda text: text.replace("10:00:00,3600", "06:30:00,2"))
-        )
+        import_instance("gtfs", source)

@@ -8,9 +8,28 @@ from hypothesis import strategies as st
 from atmo.errors import InputError
 from atmo.exchange.importing import import_instance, save_imported
 from atmo.timetabling.model.clock_times import format_time
-from tests.exchange.sources import FEED, counts, feed_of, journey, notes, passes, saved, tracks
+from tests.exchange.sources import (
+    FEED,
+    checks,
+    counts,
+    feed_of,
+    group,
+    hourly,
+    journey,
+    notes,
+    passes,
+    saved,
+    tracks,
+)
 
 CROSS_AT_B = {"up": "A 7:00, B 7:10-7:12, C 7:22, D 7:30", "down": "D 6:50, C 7:01, B 7:11, A 7:21"}
+# Half-hourly trains that meet between A and B and between C and D.
+DOUBLE_TRACK = (
+    hourly("a", "A h:00, B h:10, C h:15, D h:25")
+    | hourly("b", "A h:30, B h:40, C h:45, D h:55")
+    | hourly("c", "D h:15, C h:25, B h:30, A h:40")
+    | hourly("d", "D h:45, C h:55, B H:00, A H:10")
+)
 
 
 def load(folder, trips, table=None, **options):
@@ -34,9 +53,61 @@ def test_a_meeting_within_the_rounding_is_called_doubtful(tmp_path):
 
 def test_overtaking_makes_a_further_track_and_close_trains_a_shorter_headway(tmp_path):
     imported = load(tmp_path, {"slow": "A 7:00, B 7:20, C 7:30", "fast": "A 7:05, B 7:15-7:19, C 7:29"})
-    assert (tracks(imported)["AB"], tracks(imported)["BC"]) == (3, 1)
+    assert (tracks(imported)["AB"], tracks(imported)["BC"]) == (2, 1)
     assert imported.instance.sections[-1].headway == 60
     assert passes(imported)
+
+
+def test_overtaking_while_the_other_track_is_in_use_makes_a_third(tmp_path):
+    imported = load(tmp_path, {"slow": "A 7:00, B 7:20", "fast": "A 7:05, B 7:15", "back": "B 7:00, A 7:12"})
+    assert (tracks(imported)["AB"], passes(imported)) == (3, True)
+
+
+def test_a_line_between_double_tracks_is_double_though_no_trains_meet_on_it(tmp_path):
+    imported = load(tmp_path, DOUBLE_TRACK)
+    assert [tracks(imported)[key] for key in ("AB", "BC", "CD")] == [2, 2, 2]
+    assert "No trains meet here, but the lines beside it are double track" in notes(imported)
+
+
+def test_a_plain_halt_has_a_platform_for_each_direction_unless_the_table_says_otherwise(tmp_path):
+    def platforms(imported):
+        return {group.calls[0].location: group.calls[1].tracks for group in imported.instance.groups}
+
+    assert platforms(load(tmp_path / "plain", DOUBLE_TRACK)) == {"A": ("1",), "D": ("2",)}
+    table = saved(tmp_path, "station,tracks,platforms\nB,,any\nC,,Any\n")
+    assert platforms(import_instance("gtfs", feed_of(tmp_path, **DOUBLE_TRACK), tracks=table)) == {
+        "A": None,
+        "D": None,
+    }
+
+
+def test_the_table_gives_a_loop_a_platform_for_each_direction(tmp_path):
+    table = saved(tmp_path, "station,tracks,platforms\nB,,by direction\nD,2,by direction\n")
+    imported = import_instance("gtfs", feed_of(tmp_path, **CROSS_AT_B), tracks=table)
+    assert (group(imported, "up").calls[1].tracks, group(imported, "down").calls[2].tracks) == (
+        ("1",),
+        ("2",),
+    )
+    assert "No platform for each direction at 1 station (D)" in checks(imported)
+
+
+def test_overtaking_at_a_station_on_double_track_takes_a_third_track(tmp_path):
+    trips = DOUBLE_TRACK | {"slow": "A 14:00, B 14:10-14:20, C 14:30", "fast": "A 14:05, B 14:15, C 14:22"}
+    found = tracks(load(tmp_path, trips))
+    assert (found["AB"], found["B"]) == (2, 3)
+
+
+def test_an_estimate_moves_so_that_trains_cross_in_a_station(tmp_path):
+    imported = load(tmp_path, {"local": "A 7:00, B 7:10-7:11, C 7:21", "express": "C 7:04, A 7:20"})
+    assert tracks(imported) == {"A": 1, "B": 2, "C": 1, "AB": 1, "BC": 1}
+    assert passes(imported)
+
+
+def test_an_estimate_moves_rather_than_overtake_on_the_line(tmp_path):
+    trips = DOUBLE_TRACK | {"slow": "A 14:00, B 14:10-14:13, C 14:24", "fast": "A 14:03, C 14:16"}
+    imported = load(tmp_path, trips)
+    assert ([tracks(imported)[key] for key in ("AB", "B", "BC")], passes(imported)) == ([2, 3, 2], True)
+    assert all(section.one_way for section in imported.instance.sections)
 
 
 def test_regular_trains_make_groups(tmp_path):
@@ -65,12 +136,20 @@ def test_the_table_overrides_stations_and_stretches(tmp_path):
     assert passes(imported)
 
 
+def test_a_row_of_the_table_leaves_the_other_lines_as_they_are(tmp_path):
+    table = saved(tmp_path, "station,to,tracks\nHarbour,Mill,double\n")
+    assert tracks(import_instance("gtfs", FEED, tracks=table))["ForestMill"] == 1
+
+
 def test_taking_a_loop_away_leaves_the_published_timetable_a_conflict(tmp_path):
     assert not passes(load(tmp_path, CROSS_AT_B, "B,,1,"))
 
 
-def test_the_assumptions_can_be_given_back_as_the_table(tmp_path):
-    first = import_instance("gtfs", FEED)
+@pytest.mark.parametrize("rows", ["", "Harbour,Mill,double,,\nSummit,Lake,,Moor,4\n"])
+def test_the_assumptions_can_be_given_back_as_the_table(tmp_path, rows):
+    first = import_instance(
+        "gtfs", FEED, tracks=saved(tmp_path, "station,to,tracks,loop,km\nMill,,2,,\n" + rows)
+    )
     *_, table = save_imported(first, tmp_path / "line.yaml")
     assert import_instance("gtfs", FEED, tracks=table).data == first.data
 
@@ -80,6 +159,7 @@ def test_the_assumptions_can_be_given_back_as_the_table(tmp_path):
     [
         ("X,,2,", "row 2, column station: there is no station 'X'"),
         ("A,B,1.5,", "row 2, column tracks: must be a whole number"),
+        ("A,A,2,", "row 2, column to: name another station"),
         ("A,,2,90", "row 2, column to: a headway"),
         ("A,B,2,\nB,A,1,", "row 3, column station: row 2 gives this place other values"),
     ],
@@ -115,5 +195,9 @@ def trips(draw):
 def test_any_published_timetable_passes_on_the_tracks_inferred(texts, window):
     with tempfile.TemporaryDirectory() as folder:
         imported = load(Path(folder), {f"t{n}": text for n, text in enumerate(texts)}, window=window)
-    assert sum(counts(imported).values()) == len(texts)
+    assert (
+        sum(counts(imported).values()) == len(texts)
+        or "Counted once" in checks(imported)
+        or "coupled" in checks(imported)
+    )
     assert passes(imported)

@@ -15,7 +15,13 @@ def load(folder, data, **options):
 
 def test_a_line_is_rolled_out_both_ways(tmp_path):
     imported = load(tmp_path, netzgrafik(), span=(7 * HOUR, 9 * HOUR))
-    assert counts(imported) == {"IC 5 to A 07:40": 2, "IC 5 to C 07:50": 2}
+    assert counts(imported) == {
+        "IC 5 to A 06:40": 1,
+        "IC 5 to C 06:50": 1,
+        "IC 5 to A 07:40": 2,
+        "IC 5 to C 07:50": 2,
+    }
+    assert [group.type for group in imported.instance.groups] == ["fixed"] * 2 + ["movable"] * 2
     assert journey(imported, "IC 5 to C 07:50", 2) == "A 08:50, (B 09:05), C 09:20"
     assert journey(imported, "IC 5 to A 07:40") == "C 07:40, (B 07:55), A 08:10"
     assert {section.headway for section in imported.instance.sections} == {180}
@@ -35,7 +41,7 @@ def test_an_old_export_whose_sections_point_different_ways(tmp_path):
 def test_without_ports_the_sections_are_joined_at_their_nodes(tmp_path):
     data = netzgrafik()
     del data["nodes"][1]["transitions"]
-    assert journey(load(tmp_path, data), "IC 5 to C 06:50") == "A 06:50, B 07:05, C 07:20"
+    assert journey(load(tmp_path, data), "IC 5 to C 06:50") == "A 06:50, (B 07:05), C 07:20"
 
 
 def test_one_way_in_odd_hours_with_a_run_of_over_an_hour(tmp_path):
@@ -44,7 +50,7 @@ def test_one_way_in_odd_hours_with_a_run_of_over_an_hour(tmp_path):
     data["metadata"]["trainrunFrequencies"][0] |= {"frequency": 120, "offset": 60}
     data["trainrunSections"][0]["travelTime"]["time"] = 77
     imported = load(tmp_path, data)
-    assert counts(imported) == {"IC 5 to C 07:50": 2}
+    assert counts(imported) == {"IC 5 to C 05:50": 1, "IC 5 to C 07:50": 2}
     assert journey(imported, "IC 5 to C 07:50", 2) == "A 09:50, (B 10:05), C 11:20"
     assert "In 1 section (2), the travel time and the clock times disagree" in notes(imported)
 

@@ -5,7 +5,7 @@ import json
 import pytest
 
 from atmo.exchange.importing import import_instance, save_imported
-from tests.exchange.sources import counts
+from tests.exchange.sources import checks, conflicts, tracks
 
 
 @pytest.mark.parametrize(
@@ -15,7 +15,6 @@ from tests.exchange.sources import counts
         ("gtfs/wkd-2023-12", 138),
         ("gtfs/gtfs-north-macedonia.zip", 20),
         ("netzgrafik/Demo_OL_LZ.json", 128),
-        ("netzgrafik/netzgrafik_demo_standalone_github.json", 164),
         ("netzgrafik/testNetzgrafikOdMatrix.json", 120),
         ("railml/OpenTrack_to_railML.V_2.2.timetable.railml", 50),
     ],
@@ -24,7 +23,13 @@ def test_every_train_is_imported_and_the_referee_passes_the_published_timetable(
     public_data, referee, tmp_path, source, trains
 ):
     imported = import_instance(source.partition("/")[0], public_data(source))
-    assert sum(counts(imported).values()) == trains
+    assert sum(group.count for group in imported.instance.groups if group.type == "movable") == trains
     instance, timetable, _ = save_imported(imported, tmp_path / "instance.json")
     verdict = referee.judge_files(instance, timetable)
     assert (verdict["faults"], verdict["conflicts"]) == ([], []), json.dumps(verdict)[:500]
+
+
+def test_a_concept_that_needs_more_than_it_states_shows_its_conflicts(public_data):
+    imported = import_instance("netzgrafik", public_data("netzgrafik/netzgrafik_demo_standalone_github.json"))
+    assert (tracks(imported)["Zürich"], "Zürich" in conflicts(imported)) == (5, True)
+    assert "more platforms than are stated at 2 stations (Olten, Zürich)" in checks(imported)

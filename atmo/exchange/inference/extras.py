@@ -1,12 +1,13 @@
 """Optional trains, offered to find out how many more fit."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from atmo.errors import InputError
 from atmo.exchange.inference.patterns import Pattern
-from atmo.exchange.inference.timing import Timed
+from atmo.exchange.inference.timing import Train
 from atmo.exchange.published import Names
 from atmo.timetabling.model.clock_times import format_time
 from atmo.timetabling.model.instance import MOST_GROUPS
@@ -20,33 +21,42 @@ class Extra(NamedTuple):
     every: int = 30
 
 
-def extra_patterns(extra: Extra, patterns: list[Pattern], slots: range, names: Names) -> Iterator[Pattern]:
+def extra_patterns(
+    extra: Extra, patterns: Sequence[Pattern], slots: range, names: Names
+) -> Iterator[Pattern]:
     """They run as most published trains between the two stations do, and start where their slots open."""
     if len(patterns) + 2 * len(slots) > MOST_GROUPS:
         raise InputError(f"--every: so many trains pass the limit of {MOST_GROUPS:,} groups. Offer fewer.")
     for origin, destination in ((extra.one, extra.other), (extra.other, extra.one)):
-        models: Counter[tuple[str, tuple[Timed, ...]]] = Counter()
+        models, trains = dict[Hashable, Train](), Counter[Hashable]()
         for pattern in patterns:
-            if calls := _stretch(pattern.calls, origin, destination):
-                models[pattern.category, calls] += len(pattern.starts)
+            if model := _stretch(pattern.trains[0], origin, destination):
+                models.setdefault(key := (model.trip.category, (*model.arrivals, *model.departures)), model)
+                trains[key] += len(pattern.trains)
         if not models:
             raise InputError(
                 f"--extra: no published train runs from {origin} to {destination}, to model one on."
             )
-        [((category, calls), _)] = models.most_common(1)
+        model = models[trains.most_common(1)[0][0]]
         for slot in slots:
             name = names.free(f"extra {format_time(slot)[:-3]} to {destination}")
-            yield Pattern(name, category, calls, range(slot, slot + 1))
+            arrivals, departures = (
+                [slot + time for time in own] for own in (model.arrivals, model.departures)
+            )
+            yield Pattern(name, [Train(model.trip, arrivals, departures, name)])
 
 
-def _stretch(calls: tuple[Timed, ...], origin: str, destination: str) -> tuple[Timed, ...]:
-    stations = [call.station for call in calls]
+def _stretch(train: Train, origin: str, destination: str) -> Train | None:
+    """The train from one station to the other, with times from its departure."""
+    stations = [visit.station for visit in train.visits]
     if origin not in stations or destination not in stations[stations.index(origin) + 1 :]:
-        return ()
+        return None
     first = stations.index(origin)
-    left = calls[first].departure
-    start, *middle, end = (
-        call._replace(arrival=call.arrival - left, departure=call.departure - left)
-        for call in calls[first : stations.index(destination, first + 1) + 1]
+    part = slice(first, stations.index(destination, first + 1) + 1)
+    start, *middle, end = train.visits[part]
+    visits = start._replace(stops=True, public=True), *middle, end._replace(stops=True, public=True)
+    arrivals, departures = (
+        [time - train.departures[first] for time in own[part]] for own in (train.arrivals, train.departures)
     )
-    return start._replace(arrival=0, stops=True), *middle, end._replace(departure=end.arrival, stops=True)
+    arrivals[0], departures[-1] = 0, arrivals[-1]
+    return Train(replace(train.trip, visits=visits, fixed=False), arrivals, departures)

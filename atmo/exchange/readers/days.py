@@ -27,20 +27,26 @@ class Service:
     def usually_runs_on(self, day: int) -> bool:
         return self.first <= day <= self.last and (day - 1) % _WEEK in self.weekdays
 
+    def later(self, days: int) -> "Service":
+        weekdays = frozenset((weekday + days) % _WEEK for weekday in self.weekdays)
+        exceptions = {
+            day + days: runs for day, runs in self.exceptions.items() if 0 < day + days <= _LAST_DAY
+        }
+        return Service(max(1, self.first + days), self.last + days, weekdays, exceptions)
+
 
 def choose_day(
     services: Mapping[str, Service], trains: Mapping[str, int], date: datetime.date | None, source: object
-) -> tuple[set[str], str]:
-    """The services of the date, or else of the first busiest day, and a note that says which day it is."""
+) -> tuple[datetime.date, str]:
+    """The date, or else the first busiest day, and a note that says which day it is."""
     used = {name: service for name, service in services.items() if trains.get(name)}
     busiest = _busiest_day(used, trains)
     if busiest is None:
         raise InputError(f"{source}: its calendar gives these trains no day on which they run.")
-    running = {name for name, service in used.items() if service.runs_on((date or busiest).toordinal())}
-    if not running:
+    if date and not any(service.runs_on(date.toordinal()) for service in used.values()):
         raise InputError(f"--date {date}: no train of {source} runs then. Its busiest day is {busiest}.")
     reason = "" if date else ", the busiest one; --date chooses another"
-    return running, f"The day is {date or busiest:%A %Y-%m-%d}{reason}."
+    return date or busiest, f"The day is {date or busiest:%A %Y-%m-%d}{reason}."
 
 
 def _busiest_day(services: Mapping[str, Service], trains: Mapping[str, int]) -> datetime.date | None:

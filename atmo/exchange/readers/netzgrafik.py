@@ -3,11 +3,32 @@
 import calendar
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import permutations
 from pathlib import Path
 from typing import NamedTuple
 
-from atmo.exchange.published import Choice, Names, Published, Station, Trip, Visit, require_size, some, tidy
-from atmo.exchange.readers.netzgrafik_file import Node, Section, Time, TimeCategory, parse_netzgrafik
+from atmo.exchange.published import (
+    Choice,
+    Names,
+    Published,
+    Station,
+    Transfer,
+    Trip,
+    Visit,
+    require_size,
+    some,
+    tidy,
+)
+from atmo.exchange.readers.netzgrafik_file import (
+    Category,
+    Frequency,
+    Node,
+    Section,
+    Time,
+    TimeCategory,
+    parse_netzgrafik,
+)
 from atmo.formats.documents import load_document
 from atmo.formats.files import FilePath
 from atmo.timetabling.model.clock_times import DAY, format_span
@@ -58,14 +79,10 @@ def read_netzgrafik(source: FilePath, choice: Choice) -> Published:
     start = choice.start
     if start is None:
         start = USUAL_START if choice.end is None or choice.end > USUAL_START else 0
-    end = choice.end or start + USUAL_LENGTH
+    hours = replace(choice, start=start, end=(end := choice.end or start + USUAL_LENGTH))
     nodes, names = {node.id: node for node in graph.nodes}, Names()
     ids = {
         key: names.free(node.betriebspunkt_name or node.full_name or str(key)) for key, node in nodes.items()
-    }
-    stations = {
-        ids[key]: Station(tidy(node.full_name or "") or ids[key], tracks=node.perronkanten or 0)
-        for key, node in nodes.items()
     }
     categories = {one.id: one for one in graph.metadata.trainrun_categories}
     frequencies = {one.id: one for one in graph.metadata.trainrun_frequencies}
@@ -82,41 +99,96 @@ def read_netzgrafik(source: FilePath, choice: Choice) -> Published:
     }
     chosen = choice.among(aliases, source)
 
+    published = Published(Path(source).stem, {}, [], lists_passes=True)
     found: list[tuple[Trip, TimeCategory | None]] = []
     legs: list[_Leg] = []
+    separations = defaultdict(list)
     calls = 0
     for run in (run for run in graph.trainruns if run.id in chosen):
         category, frequency = categories[run.category_id], frequencies[run.frequency_id]
         season, period = seasons.get(run.trainrun_time_category_id), _seconds(frequency.frequency)
+        if category.section_headway:
+            published.headways[tidy(category.short_name)] = _seconds(category.section_headway)
         for chain in _chains(sections[run.id], nodes):
+            arrival = None
             for way in [chain] if run.direction == "one_way" else [chain, _reversed(chain)]:
                 legs += way
-                visits = tuple(_visits(way, nodes, ids, category.fach_category))
-                name = f"{lines[run.id]} to {visits[-1].station}"
-                trip = Trip(name, name, tidy(category.short_name), visits, regular=True)
-                minute = way[0].times[0]
-                first = _counted_on(minute) or _seconds(minute.time + frequency.offset)
-                for time in range(start + (first - start) % period, end, period):
-                    if _in_hours(season, time):
-                        calls += len(visits)
+                trip = _trip(
+                    way, tuple(_visits(way, nodes, ids, category.fach_category)), lines[run.id], category
+                )
+                for visit in trip.visits:
+                    if (
+                        minutes := category.node_headway_stop
+                        if visit.stops
+                        else category.node_headway_non_stop
+                    ):
+                        separations[visit.station].append(max(1, _seconds(minutes)))
+                first = _first_departure(way[0].times[0], frequency, arrival)
+                arrival = first + trip.end
+                for repeat in hours.take(
+                    trip, 0, range(first - (first + trip.end) // period * period, end, period)
+                ):
+                    if _in_hours(season, repeat.start):
+                        calls += len(trip.visits)
                         require_size(len(found) + 1, calls, source)
-                        found.append((trip.starting_at(time), season))
+                        found.append((repeat, season))
 
     by_weekday = [
         [trip for trip, season in found if not (season and season.weekday) or weekday in season.weekday]
         for weekday in range(1, 8)
     ]
     weekday = choice.date.weekday() if choice.date else max(range(7), key=lambda day: len(by_weekday[day]))
-    notes = [
-        f"The lines are rolled out for starts in {format_span((start, end))}; --from and --to change that."
-    ]
+    published.trips = by_weekday[weekday]
+    note = f"The lines are rolled out for starts in {format_span((start, end))}; --from and --to change that."
     if any(len(trips) != len(found) for trips in by_weekday):
         reason = "" if choice.date else ", the busiest one; --date chooses another"
-        notes.append(f"The day is a {calendar.day_name[weekday]}{reason}.")
-    notes += _section_notes(legs)
-    headways = (categories[run.category_id].section_headway for run in graph.trainruns if run.id in chosen)
-    headway = min((_seconds(minutes) for minutes in headways if minutes), default=None)
-    return Published(Path(source).stem, stations, by_weekday[weekday], notes, headway=headway)
+        note += f" The day is a {calendar.day_name[weekday]}{reason}."
+    published.notes.append(note)
+    published.warnings += _section_notes(legs)
+    published.transfers += _connections(legs, nodes, ids)
+    for key, node in nodes.items():
+        name, separation = tidy(node.full_name or "") or ids[key], min(separations[ids[key]], default=None)
+        published.stations[ids[key]] = Station(name, tracks=node.perronkanten or 0, separation=separation)
+    return published
+
+
+def _trip(way: list[_Leg], visits: tuple[Visit, ...], line: str, category: Category) -> Trip:
+    turnaround = category.minimal_turnaround_time
+    return Trip(
+        f"{line} to {visits[-1].station}",
+        line,
+        tidy(category.short_name),
+        visits,
+        regular=True,
+        keys=tuple(leg.key for leg in way),
+        fleet=min(leg.section.id for leg in way),  # a line turns into its own return
+        least_turnaround=None if turnaround is None else _seconds(turnaround),
+    )
+
+
+def _first_departure(minute: Time, frequency: Frequency, outward_arrival: int | None) -> int:
+    """The departure with its hour, which says when a two-hourly line runs."""
+    counted_on = minute.consecutive_time
+    if counted_on and not _seconds(counted_on - minute.time) % _HOUR:  # or else it is out of date
+        return _seconds(counted_on)
+    if outward_arrival is None:
+        return _seconds(minute.time + frequency.offset)
+    # As in the editor, the return leaves in the hour that mirrors the outward arrival within the period.
+    period = _seconds(frequency.frequency)
+    mirrored = outward_arrival // period * period + period - outward_arrival % period
+    return mirrored // _HOUR * _HOUR + _seconds(minute.time)
+
+
+def _connections(legs: list[_Leg], nodes: dict[int, Node], ids: dict[int, str]) -> Iterator[Transfer]:
+    """A drawn connection holds both ways: from the train that comes in at one port to the one that leaves."""
+    leaving = {leg.start: leg for leg in legs}
+    arriving = {leg.turned().start: leg for leg in legs}
+    for key, node in nodes.items():
+        least = None if node.connection_time is None else _seconds(node.connection_time)
+        for drawn in node.connections or ():
+            for one, other in permutations([(key, drawn.port1_id), (key, drawn.port2_id)]):
+                if one in arriving and other in leaving:
+                    yield Transfer(arriving[one].key, leaving[other].key, ids[key], least)
 
 
 def _section_notes(legs: list[_Leg]) -> Iterator[str]:
@@ -169,20 +241,12 @@ def _visits(way: list[_Leg], nodes: dict[int, Node], ids: dict[int, str], stop_c
             return
         dwell = _seconds(following.times[0].time - leg.times[1].time) % _HOUR
         port = following.start[1]
-        passes = any(
-            at.is_non_stop_transit and port in (at.port1_id, at.port2_id) for at in node.transitions or ()
-        )
+        transitions = [at for at in node.transitions or () if port in (at.port1_id, at.port2_id)]
+        passes = any(at.is_non_stop_transit for at in transitions) if transitions else not dwell
         usual = (node.trainrun_category_haltezeiten or {}).get(stop_class)
         least = _seconds(usual.haltezeit) if usual and usual.haltezeit else None
-        yield Visit(ids[node.id], time, time + dwell, not passes, least)
+        yield Visit(ids[node.id], time, time + dwell, not passes, least, public=not passes)
         time += dwell
-
-
-def _counted_on(time: Time) -> int | None:
-    """The time with its hour, which says when a two-hourly line runs, unless it is out of date."""
-    if time.consecutive_time is None or _seconds(time.consecutive_time - time.time) % _HOUR:
-        return None
-    return _seconds(time.consecutive_time)
 
 
 def _in_hours(season: TimeCategory | None, time: int) -> bool:

@@ -27,6 +27,11 @@ class Transition(_Part):
     is_non_stop_transit: bool = False
 
 
+class Connection(_Part):
+    port1_id: int
+    port2_id: int
+
+
 class Dwell(_Part):
     haltezeit: Minutes | None = None
 
@@ -38,6 +43,8 @@ class Node(_Part):
     perronkanten: Annotated[int, Field(ge=0, le=MOST_TRACKS)] | None = None
     ports: list[object] | None = None
     transitions: list[Transition] | None = None
+    connections: list[Connection] | None = None
+    connection_time: Minutes | None = None
     trainrun_category_haltezeiten: dict[str, Dwell] | None = None
 
 
@@ -71,6 +78,9 @@ class Category(_Part):
     short_name: Annotated[str, BeforeValidator(lambda name: name or "")] = ""
     fach_category: str = ""
     section_headway: Minutes | None = None
+    node_headway_stop: Minutes | None = None
+    node_headway_non_stop: Minutes | None = None
+    minimal_turnaround_time: Minutes | None = None
 
 
 class Frequency(_Part):

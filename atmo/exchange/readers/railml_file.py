@@ -11,6 +11,8 @@ from defusedxml import DefusedXmlException, ElementTree
 
 from atmo.errors import InputError, shown
 from atmo.formats.files import LARGEST_FILE, FilePath
+from atmo.timetabling.model.clock_times import DAY
+from atmo.timetabling.model.instance import LATEST_TIME
 
 T = TypeVar("T")
 
@@ -72,6 +74,12 @@ def clock(text: str) -> int:
 
 def duration(text: str) -> int:
     return _seconds(_DURATION.fullmatch(text))
+
+
+def days(text: str) -> int:
+    if abs(number := int(text)) > LATEST_TIME // DAY:
+        raise ValueError
+    return number
 
 
 def ordinal(text: str) -> int:

@@ -7,11 +7,11 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 
-from atmo.errors import InputError
+from atmo.errors import InputError, shown
 from atmo.formats.archives import is_zip, open_zip
 from atmo.formats.files import FilePath, encoding_of
 from atmo.formats.table_text import Columns, Rows, stream_table
-from atmo.formats.tables import Table
+from atmo.formats.tables import Record, Table
 
 LARGEST_FEED = 4_000_000_000  # bytes, unpacked
 
@@ -46,6 +46,16 @@ class FeedFiles:
     def table(self, name: str, required: Sequence[str], optional: Sequence[str] = ()) -> Table:
         columns = Columns(required, optional, others_expected=True)
         return Table(self.rows(name, columns), columns, self.source(name))
+
+    def by_id(self, name: str, required: Sequence[str], optional: Sequence[str] = ()) -> dict[str, Record]:
+        """A table by its first column. A row that is there twice counts once."""
+        rows: dict[str, Record] = {}
+        column = required[0]
+        for row in self.table(name, required, optional):
+            first = rows.setdefault(row[column], row)
+            if any(first[other] != row[other] for other in (*required, *optional)):
+                raise row.error(column, f"{shown(row[column])} is in row {first.row} too, with other values")
+        return rows
 
     def rows(self, name: str, columns: Columns) -> Rows:
         if name not in self:
