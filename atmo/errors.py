@@ -7,7 +7,7 @@ command line prints that message without a traceback.
 import difflib
 import reprlib
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import islice
 
 MOST_REPORTED = 20
@@ -43,6 +43,11 @@ def shown(value: object) -> str:
 def counted(number: int, noun: str) -> str:
     """A number with its noun, such as "1 train" or "1,200 trains"."""
     return f"{number:,} {noun}" + ("" if number == 1 else "s")
+
+
+def listed(names: Sequence[str]) -> str:
+    """Such as `A, B and C`."""
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
 def nearest(name: str, known: Iterable[str]) -> str | None:

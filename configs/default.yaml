@@ -1,5 +1,5 @@
 format: atmo-config/1
-# Walkers do the colonies' work, and the MILP polishes and bounds what they find.
+# Large neighbourhood search does the colonies' work, and the MILP polishes and bounds what it finds.
 base: best
 set:
   n_ants: 0
@@ -7,3 +7,5 @@ set:
   milp_share: 0.08
   milp_neighbourhoods: true
   bound_share: 0.5
+  advice_share: 0.25
+  same_platforms: true

@@ -8,17 +8,20 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from atmo.cli.diagnosis import diagnosis_lines
 from atmo.cli.messages import say
-from atmo.errors import counted
-from atmo.formats.results import REPORT
+from atmo.errors import counted, listed
+from atmo.formats.results import CHANGES, REPORT
+from atmo.timetabling.analysis.alternatives import Alternative, alternatives_of
+from atmo.timetabling.analysis.changes import changes_of
 from atmo.timetabling.analysis.savings import Move, Saving, free_saver, savings_of
-from atmo.timetabling.checker.verdict import check_timetable
+from atmo.timetabling.analysis.vehicles import has_turnarounds, vehicles_of
 from atmo.timetabling.model.clock_times import format_time
 from atmo.timetabling.objectives import CHOICES, OBJECTIVES
-from atmo.timetabling.result import Diagnosis, Result, Solution, Widening
+from atmo.timetabling.result import LEAST_CHANGE, Result, Solution
 
 _MOST_ROWS = 20
-_MOST_CONFLICTS = 10
+_MOST_TRAINS = 8
 _MOST_PLACES = 4
 _LEAST_WIDTH = 100  # a narrower table would cut its numbers short
 
@@ -26,7 +29,10 @@ _LEAST_WIDTH = 100  # a narrower table would cut its numbers short
 def print_summary(result: Result, folder: Path) -> None:
     say(_headline(result))
     say(_effort(result))
-    rows, savings = _rows_to_show(result), savings_of(result)
+    alternatives, savings = alternatives_of(result), savings_of(result)
+    for line in _alternatives(alternatives, len(result.front)):
+        say(line)
+    rows = _rows_to_show(result, [one.solution for one in alternatives])
     console = Console(highlight=False)
     console.width = max(console.width, _LEAST_WIDTH + 20 * len(vars(result.front[0].values)))
     console.print(_front_table(result, rows))
@@ -37,7 +43,8 @@ def print_summary(result: Result, folder: Path) -> None:
     for line in (
         *_free_saving(result, savings),
         *_bounds(result),
-        *_failure(result),
+        *_changes(result),
+        *diagnosis_lines(result, folder),
         *(f"Note: {note}" for note in result.notes),
     ):
         say(line)
@@ -60,17 +67,53 @@ def _effort(result: Result) -> str:
     work = [f"built {counted(built, 'timetable')}"] * bool(built or not result.moves)
     work += [f"tried {counted(result.moves, 'move')}"] * bool(result.moves)
     return (
-        f"{_listed(work).capitalize()} in {counted(result.iterations, 'iteration')}"
+        f"{listed(work).capitalize()} in {counted(result.iterations, 'iteration')}"
         f" and {result.seconds:.1f} s on {counted(result.workers, 'worker')}"
         f" (configuration {result.config}, seed {result.seed})."
         + ("" if first is None else f" The first without conflicts came after {first:.2f} s.")
     )
 
 
-def _rows_to_show(result: Result) -> list[Solution]:
+def _choice(solution: Solution) -> str:
+    return ", ".join(CHOICES.get(label, label) for label in solution.labels)
+
+
+def _alternatives(alternatives: Sequence[Alternative], front_size: int) -> Iterator[str]:
+    if len(alternatives) == 1 < front_size:
+        yield "They have the same trains, crossings and orders, and differ only in times and tracks."
+    elif len(alternatives) > 1:
+        yield "Start with these, which differ in their trains, crossings or orders:"
+        for solution, differences in alternatives:
+            how = "; ".join(differences) or "the others are compared with this one"
+            yield f"  {solution.id}{f' ({_choice(solution)})' if solution.labels else ''}: {how}."
+
+
+def _changes(result: Result) -> Iterator[str]:
+    """For the timetable that changes least: who is moved, who is cancelled, and who is untouched."""
+    least = next((one for one in result.front if LEAST_CHANGE in one.labels), None)
+    if not least:
+        return
+    moved, cancelled, untouched, departures, kept = changes_of(result.instance, least.timetable)
+    yield (
+        f"{least.id} changes least. It keeps {kept:,} of {counted(departures, 'planned departure')},"
+        f" and leaves {counted(len(untouched), 'train')} untouched, moves {len(moved):,}"
+        f" and cancels {len(cancelled):,}."
+    )
+    yield from (f"  {change}" for change in moved[:_MOST_TRAINS])
+    if len(moved) > _MOST_TRAINS:
+        yield f"  and {len(moved) - _MOST_TRAINS:,} more, which {CHANGES} lists"
+    if cancelled:
+        yield f"  Cancelled: {listed(cancelled)}"
+    if has_turnarounds(result.instance):
+        yield str(vehicles_of(result.instance, least.timetable))
+
+
+def _rows_to_show(result: Result, alternatives: Sequence[Solution]) -> list[Solution]:
     """Every labelled timetable, and as many others as there is room for, from all along the front."""
     free = free_saver(result) if "ec" in result.objectives else None
-    chosen = [one.id for one in result.front if one.labels or one is free]
+    chosen = [
+        one.id for one in result.front if one.labels or any(one is shown for shown in (free, *alternatives))
+    ]
     others = [one.id for one in result.front if one.id not in chosen]
     room = min(len(others), _MOST_ROWS - len(chosen))
     chosen += [others[(2 * step + 1) * len(others) // (2 * room)] for step in range(room)]
@@ -93,8 +136,7 @@ def _front_table(result: Result, rows: Sequence[Solution]) -> Table:
         columns["Optional\ntrains"] = [f"{one.ntr:g}" for one in values]
     if not result.conflict_free:
         columns["Conflicts"] = [str(one.cfl) for one in values]
-    choices = [", ".join(CHOICES.get(label, label) for label in solution.labels) for solution in rows]
-    return _table(columns, "Choice", choices)
+    return _table(columns, "Choice", list(map(_choice, rows)))
 
 
 def _savings_table(result: Result, rows: Sequence[Solution], savings: Mapping[str, Saving]) -> Table:
@@ -108,6 +150,9 @@ def _savings_table(result: Result, rows: Sequence[Solution], savings: Mapping[st
         "Running\ns": [f"{one.running:+,}" for one in own],
         "Standing\ns": [f"{one.standing:+,}" for one in own],
     }
+    if any(one.cancelled or one.added for one in own):  # the totals are then over other trains
+        columns["Trains\ncancelled"] = [f"{one.cancelled:,}" for one in own]
+        columns["Trains\nadded"] = [f"{one.added:,}" for one in own]
     largest = [max(one.moves, key=lambda move: abs(move.seconds), default=None) for one in own]
     return _table(columns, "Largest move", [_moved(move) if move else "" for move in largest])
 
@@ -118,14 +163,15 @@ def _moved(move: Move) -> str:
 
 def _free_saving(result: Result, savings: Mapping[str, Saving]) -> Iterator[str]:
     free = free_saver(result)
-    if not savings or not free or not result.conflict_free:
+    if not savings or not result.conflict_free:
         return
-    saving = savings[free.id]
-    if saving.kwh <= 0:
-        yield "No timetable here saves energy without more travel time than the start."
+    if any(one.cancelled or one.added for one in savings.values()):
+        yield "Where trains are cancelled or added, the savings compare totals over different trains."
+    if not free or (saving := savings[free.id]).kwh <= 0:
+        yield "No timetable here saves energy with the start's trains and no more travel time."
         return
     share = "" if saving.percent is None else f" ({saving.percent:.2f}%)"
-    yield f"With no more travel time than the start, {free.id} saves {saving.kwh:,.1f} kWh{share}."
+    yield f"With the start's trains and no more travel time, {free.id} saves {saving.kwh:,.1f} kWh{share}."
     by_seconds = sorted(saving.moves, key=lambda move: move.seconds)
     for verb, moves, sign in (("adds", by_seconds[::-1], 1), ("takes", by_seconds, -1)):
         if largest := [_moved(move) for move in moves[:_MOST_PLACES] if move.seconds * sign > 0]:
@@ -159,40 +205,3 @@ def _bounds(result: Result) -> Iterator[str]:
         yield f"The MILP proved that no conflict-free timetable takes under {_duration(result.ttt_bound)}."
     if result.conflict_free and min(one.values.ttt for one in result.front) <= result.ttt_bound + 1e-6:
         yield "The least travel time here meets the bound, so it is optimal."
-
-
-def _failure(result: Result) -> Iterator[str]:
-    if result.conflict_free:
-        return
-    if result.diagnosis:
-        yield from _explain(result.diagnosis)
-    best = result.front[0]
-    conflicts = check_timetable(result.instance, best.timetable).conflicts
-    yield f"Conflicts in timetable {best.id}:"
-    yield from (f"  {conflict}" for conflict in conflicts[:_MOST_CONFLICTS])
-    if len(conflicts) > _MOST_CONFLICTS:
-        yield f"  and {len(conflicts) - _MOST_CONFLICTS} more, which `atmo check` lists"
-
-
-def _explain(diagnosis: Diagnosis) -> Iterator[str]:
-    trains = _listed([f"{group} {train}" for group, train in diagnosis.trains])
-    where = f"on {diagnosis.place} at about {format_time(diagnosis.time)}"
-    if diagnosis.proved:
-        yield f"Proved impossible: {trains} cannot run together, whatever the others do."
-        yield f"They conflict {where}."
-    else:
-        yield f"Not found, but not proved impossible: {trains} keep conflicting {where}. More time may help."
-    if diagnosis.widenings:
-        yield "To let these trains fit:"
-        yield from map(_advice, diagnosis.widenings)
-
-
-def _advice(widening: Widening) -> str:
-    changes = [f"open {widening.earlier} s earlier"] if widening.earlier else []
-    changes += [f"close {widening.later} s later"] if widening.later else []
-    windows = "window" if len(widening.locations) == 1 else "windows"
-    return f"  widen the {windows} of {widening.group} at {_listed(widening.locations)}: {_listed(changes)}"
-
-
-def _listed(names: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))

@@ -9,19 +9,21 @@ from pathlib import Path
 
 from atmo.errors import InputError
 from atmo.formats.files import FilePath, read_text, write_text
-from atmo.formats.run_file import front_text, listed_ids, run_text
+from atmo.formats.run_file import advice_text, changes_text, front_text, listed_ids, run_text
 from atmo.formats.timetable_csv import timetable_text
 from atmo.timetabling.result import Result
 
 FRONT, RUN, REPORT, TIMETABLES = "front.csv", "run.json", "report.html", "timetables"
 INSTANCE = "solved-instance.json"  # not `instance.json`, which could well be the user's own file
 START = "solved-start.csv"
+CHANGES, ADVICE = "solved-changes.csv", "solved-advice.yaml"
+_FILES = (RUN, FRONT, REPORT, INSTANCE, START, CHANGES, ADVICE)
 
 
 def check_folder(folder: FilePath, *, overwrite: bool = False) -> None:
     """Raise `InputError` if results could not be written there now. Nothing is made or changed."""
     path = Path(folder)
-    files, timetables = [path / name for name in (FRONT, RUN, REPORT, INSTANCE, START)], path / TIMETABLES
+    files, timetables = [path / name for name in (FRONT, *_FILES)], path / TIMETABLES
     try:
         for wanted in (path, timetables):
             nearest = next(part for part in (wanted, *wanted.absolute().parents) if os.path.lexists(part))
@@ -53,6 +55,10 @@ def write_results(
     texts[INSTANCE] = result.instance.model_dump_json(by_alias=True, exclude_defaults=True) + "\n"
     if result.start:
         texts[START] = timetable_text(result.start.timetable)
+    if "dev" in result.objectives and result.front:
+        texts[CHANGES] = changes_text(result)
+    if result.diagnosis and result.diagnosis.advice:
+        texts[ADVICE] = advice_text(result.diagnosis)
     texts |= {FRONT: front_text(result), RUN: run_text(result)}
     try:
         (path / TIMETABLES).mkdir(parents=True, exist_ok=True)
@@ -98,7 +104,7 @@ def _remove_earlier_run(folder: Path) -> None:
     except InputError:
         ours = set()
     timetables = [file for file in (folder / TIMETABLES).glob("*.csv") if file.stem in ours]
-    for file in (*(folder / name for name in (RUN, FRONT, REPORT, INSTANCE, START)), *timetables):
+    for file in (*(folder / name for name in _FILES), *timetables):
         file.unlink(missing_ok=True)
 
 

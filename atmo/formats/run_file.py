@@ -1,4 +1,4 @@
-"""The two files that describe a run: `front.csv` and `run.json`."""
+"""The files that describe a run: `front.csv` and `run.json`, the changes, and the advice."""
 
 import csv
 import dataclasses
@@ -6,10 +6,13 @@ import io
 import json
 from typing import Any
 
+import yaml
+
 from atmo.runtime.machine import versions
+from atmo.timetabling.analysis.changes import changes_of
 from atmo.timetabling.model.timetable import Values
 from atmo.timetabling.objectives import OBJECTIVES
-from atmo.timetabling.result import Diagnosis, Result, Solution
+from atmo.timetabling.result import LEAST_CHANGE, Diagnosis, Result, Solution
 
 RUN_FORMAT = "atmo-run/1"
 
@@ -23,6 +26,32 @@ def front_text(result: Result) -> str:
         energy = f"{solution.values.ec:.3f}"
         writer.writerow(_values(solution.values) | {"id": solution.id, "ec": energy, "stage": solution.stage})
     return text.getvalue()
+
+
+def changes_text(result: Result) -> str:
+    """For the timetable that changes least, or else the first: each time that is off its planned one."""
+    solution = next((one for one in result.front if LEAST_CHANGE in one.labels), result.front[0])
+    changes, text = changes_of(result.instance, solution.timetable), io.StringIO()
+    rows = [(name, "cancelled", "", "") for name in changes.cancelled]
+    rows += [(one.name, "moved", place, str(late)) for one in changes.moved for place, late in one.shifts]
+    rows += [(name, "untouched", "", "") for name in changes.untouched]
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(["timetable", "train", "change", "location", "seconds_late"])
+    writer.writerows(
+        (solution.id, _as_text(name), change, _as_text(place), late) for name, change, place, late in rows
+    )
+    return text.getvalue()
+
+
+def _as_text(name: str) -> str:
+    """A spreadsheet would take a cell that begins like this for a formula."""
+    return f"'{name}" if name.lstrip().startswith(("=", "+", "-", "@")) else name
+
+
+def advice_text(diagnosis: Diagnosis) -> str:
+    """A variants file with the one variant `advice`."""
+    data = {"format": "atmo-variants/1", "variants": {"advice": list(diagnosis.advice)}}
+    return yaml.safe_dump(data, allow_unicode=True, default_flow_style=None, sort_keys=False)
 
 
 def run_text(result: Result) -> str:

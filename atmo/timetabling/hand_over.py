@@ -11,7 +11,7 @@ from atmo.timetabling.compiled.compilation import to_schedule, to_timetable
 from atmo.timetabling.compiled.problem import NONE
 from atmo.timetabling.model.timetable import Timetable, Values
 from atmo.timetabling.pareto.archive import Candidate
-from atmo.timetabling.pareto.front import choose_front, label_front
+from atmo.timetabling.pareto.front import label_front
 from atmo.timetabling.result import Result, Solution
 from atmo.timetabling.run import SolverRun
 
@@ -74,14 +74,16 @@ def _checked_front(run: SolverRun, keeps_locks: bool) -> tuple[Solution, ...]:
         return None if causes else (timetable, verdict.values)
 
     while True:
-        chosen = choose_front(run.archive, run.front_size, run.reference)
+        chosen = run.chosen_front()
         if not (refused := [one for one in chosen if not checked(one)]):
             break
         run.archive.members = [one for one in run.archive.members if one not in refused]
         run.reference = None if run.reference in refused else run.reference
     return tuple(
         Solution(f"t{number:02}", timetable, values, one.stage, _time_lost(run, one.schedule, values), labels)
-        for number, (one, labels) in enumerate(zip(chosen, label_front(run.archive, chosen), strict=True), 1)
+        for number, (one, labels) in enumerate(
+            zip(chosen, label_front(run.archive, chosen, run.planned_trains), strict=True), 1
+        )
         for timetable, values in filter(None, [checked(one)])
     )
 

@@ -85,7 +85,7 @@ OBJECTIVES = {
         "Deviation",
         "s",
         "deviation from the planned times, s",
-        "least change",
+        "least deviation",
         has_data=_has_planned_times,
         needs="planned times, and no call has one. Give calls `planned`, or import a published timetable.",
         rates=_deviation,

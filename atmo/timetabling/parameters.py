@@ -16,6 +16,15 @@ class Parameters(MilpParameters, LnsParameters, ColonyParameters):
     bound_share: float = Field(
         0, ge=0, le=0.95, description="Share of the MILP's time spent proving a bound on ttt"
     )
+    advice_share: float = Field(
+        0,
+        ge=0,
+        le=0.9,
+        description="Share of the time given to advice, if no timetable is conflict-free by then",
+    )
+    same_platforms: bool = Field(
+        False, description="Give a service one track at a station where that costs nothing"
+    )
 
     @model_validator(mode="after")
     def _someone_searches(self) -> Self:

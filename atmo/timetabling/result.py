@@ -6,6 +6,8 @@ from typing import Any
 from atmo.timetabling.model.instance import Instance
 from atmo.timetabling.model.timetable import Timetable, Values
 
+LEAST_CHANGE = "least change"  # a label
+
 
 @dataclass(frozen=True)
 class Progress:
@@ -29,7 +31,7 @@ class Solution:
     values: Values
     stage: str  # that made it: "colony", "walk", "milp", "genetic", "retime", "blend", "start", "offer"
     time_lost: float  # travel time beyond that of its trains running alone, weighted like `ttt`
-    labels: tuple[str, ...]  # such as "best ttt" and "balanced"
+    labels: tuple[str, ...]  # such as "best ttt", "balanced" and "least change"
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,9 @@ class Diagnosis:
     place: str  # such as "section AB" or "track 1 at B"
     time: int
     widenings: tuple[Widening, ...]  # empty if wider windows were not found to help
+    # Changes, as a variants file lists them, after which all conflicts are gone. The checker has confirmed
+    # it.
+    advice: tuple[dict[str, Any], ...] = ()
 
 
 @dataclass(frozen=True)

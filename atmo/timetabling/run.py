@@ -12,9 +12,11 @@ from atmo.timetabling.checker.verdict import Checker
 from atmo.timetabling.compiled.compilation import to_schedule
 from atmo.timetabling.compiled.lone_times import time_alone
 from atmo.timetabling.compiled.prepared import prepared
+from atmo.timetabling.compiled.problem import planned_optional_trains
 from atmo.timetabling.model.instance import Instance
 from atmo.timetabling.model.timetable import Timetable, Values
 from atmo.timetabling.pareto.archive import Archive, Candidate
+from atmo.timetabling.pareto.front import choose_front, least_change
 from atmo.timetabling.result import Diagnosis, Progress
 
 ARCHIVE_SIZE, FRONT_SIZE = 200, 20  # unless the solver has parameters of these names
@@ -58,6 +60,7 @@ class SolverRun:
     def __post_init__(self) -> None:
         _, self.problem, self.lone_times = prepared(self.instance)
         self.ttt_bound = self.ttt_alone = time_alone(self.problem, self.lone_times)
+        self.planned_trains = planned_optional_trains(self.problem)
         self.front_size: int = getattr(self.parameters, "front_size", FRONT_SIZE)
         # A solver that works on the compiled arrays adds to it directly. The checker judges the front last.
         self.archive = Archive(self.objectives, getattr(self.parameters, "archive_size", ARCHIVE_SIZE))
@@ -109,6 +112,11 @@ class SolverRun:
         self.archive.add([candidate])
         self.report("searching")
         return candidate in self.archive.members
+
+    def chosen_front(self) -> list[Candidate]:
+        """The timetables that would be handed over now."""
+        least = least_change(self.archive, self.archive.least_conflicting(), self.planned_trains)
+        return choose_front(self.archive, self.front_size, self.reference, least)
 
     def reject(self, what: str, cause: object) -> None:
         """Count a timetable that the checker refused. The first cause goes into the notes."""

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from atmo.campaign.comparison.analysis import Analysis, Contest, Pair
 from atmo.campaign.comparison.measures import WITH_CONFLICTS, Measure
 from atmo.campaign.scale import FROZEN
-from atmo.errors import counted
+from atmo.errors import counted, listed
 
 METHOD = (
     "Each instance gives one mean over its seeds. The tests are two-sided Wilcoxon signed-rank tests at 5%,"
@@ -81,12 +81,12 @@ def conclusion(contest: Contest) -> str:
         )
     beaten = [name for name in ranks if any(_beats(leader, name, pair) for pair in contest.pairs)]
     if len(beaten) == len(ranks) - 1:
-        return f"{leader} wins: it is significantly better than {_listed(beaten)}."
+        return f"{leader} wins: it is significantly better than {listed(beaten)}."
     if beaten:
         tested = {name for pair in contest.pairs if leader in pair[:2] for name in pair[:2]}
         rest = [name for name in ranks if name in tested and name not in (leader, *beaten)]
-        doubt = f", but not shown to be better than {_listed(rest)}" if rest else ", the baseline"
-        return f"{leader} ranks first. It is significantly better than {_listed(beaten)}{doubt}."
+        doubt = f", but not shown to be better than {listed(rest)}" if rest else ", the baseline"
+        return f"{leader} ranks first. It is significantly better than {listed(beaten)}{doubt}."
     if any(pair.winner for pair in contest.pairs):
         return f"No configuration wins outright. {_leaders(ranks)}"
     return f"No difference is significant. {_leaders(ranks)}"
@@ -132,8 +132,4 @@ def _beats(one: str, other: str, pair: Pair) -> bool:
 
 def _leaders(ranks: dict[str, float]) -> str:
     first = [name for name, rank in ranks.items() if math.isclose(rank, min(ranks.values()))]
-    return f"The best mean rank is that of {_listed(first)}."
-
-
-def _listed(names: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+    return f"The best mean rank is that of {listed(first)}."

@@ -15,6 +15,7 @@ from atmo.timetabling.model.clock_times import format_time
 from atmo.timetabling.model.instance import Instance
 from atmo.timetabling.model.timetable import Timetable
 from atmo.timetabling.objectives import CHOICES
+from atmo.timetabling.result import LEAST_CHANGE
 
 _USUAL_CHOICE = "balanced"
 # As the report names them.
@@ -32,7 +33,7 @@ class Selection:
 
 
 def pick_timetable(variant: Variant, wanted: str | None = None) -> tuple[str, Timetable]:
-    """By its id or its label. By default the balanced one, or else the first."""
+    """By its id or its label. By default the one that changes least, the balanced one, or else the first."""
     timetables, result = dict(variant.timetables), variant.result
     if not timetables:
         raise InputError(f"{variant.name}: the run ended before it had built a timetable.")
@@ -41,7 +42,7 @@ def pick_timetable(variant: Variant, wanted: str | None = None) -> tuple[str, Ti
     if result and result.start:
         timetables.setdefault("start", result.start.timetable)
     if wanted is None:
-        name = labels.get(_USUAL_CHOICE, next(iter(timetables)))
+        name = labels.get(LEAST_CHANGE) or labels.get(_USUAL_CHOICE, next(iter(timetables)))
     else:
         name = wanted if wanted in timetables else labels.get(wanted.casefold().replace("-", " "), wanted)
     if name not in timetables:

@@ -33,6 +33,8 @@ class Saving(NamedTuple):
     percent: float | None  # None if the start takes no energy
     time_percent: float | None  # by which the run's objective of travel time grew
     moves: tuple[Move, ...]  # of the trains that run in both, the greatest saving first
+    cancelled: int = 0  # trains of the start that do not run. The totals are then not comparable
+    added: int = 0
 
     @property
     def running(self) -> int:
@@ -64,19 +66,26 @@ def savings_of(result: Result) -> dict[str, Saving]:
                 getattr(one.values, measure) - getattr(start.values, measure), getattr(start.values, measure)
             ),
             baseline.moves(one.timetable),
+            len(_trains(start) - _trains(one)),
+            len(_trains(one) - _trains(start)),
         )
         for one in result.front
     }
 
 
 def free_saver(result: Result) -> Solution | None:
-    """The timetable with the least energy of those that take no more travel time than the start."""
+    """The timetable with the least energy of those that run the start's trains in no more travel time."""
     if result.start is None:
         return None
     measure = time_measure(result)
     limit = getattr(result.start.values, measure)
     no_slower = [one for one in result.front if getattr(one.values, measure) <= limit]
-    return min(no_slower, key=lambda one: one.values.ec, default=None)
+    trains, by_energy = _trains(result.start), sorted(no_slower, key=lambda one: one.values.ec)
+    return next((one for one in by_energy if _trains(one) == trains), None)
+
+
+def _trains(solution: Solution) -> set[tuple[str, int]]:
+    return {row[:2] for row in solution.timetable.rows}
 
 
 def _percent(part: float, whole: float) -> float | None:

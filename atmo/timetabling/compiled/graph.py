@@ -10,11 +10,9 @@ from typing import NamedTuple
 from atmo.kernels.jit import inline_kernel, kernel
 from atmo.kernels.records import Record, Records, record_type
 from atmo.timetabling.compiled import precedence
-from atmo.timetabling.compiled.precedence import ARRIVAL, DEPARTURE, NEXT_ARRIVAL, Precedence
+from atmo.timetabling.compiled.precedence import ARRIVAL, DEPARTURE, NEXT_ARRIVAL, TIME_ZERO, Precedence
 from atmo.timetabling.compiled.problem import NONE, Problem
 from atmo.timetabling.compiled.rules import run_event, slope_seconds
-
-TIME_ZERO = -1  # an event that never moves
 
 # Kinds of pair. Only the first two have a part in stability, so only they must keep a margin.
 ON_TRACK, ON_SECTION, LINKED, CLOSED = 0, 1, 2, 3

@@ -15,7 +15,8 @@ def keeps_hard_rules(problem: Problem, schedule: Records) -> bool:
             continue
         if not _keeps_own_rules(problem, schedule, train):
             return False
-        if train.rank and not _keeps_period(problem, schedule, train):
+        follows = train.rank > 0 and schedule[train.first_visit - train.length].track != NONE
+        if follows and not _keeps_period(problem, schedule, train):
             return False
     return True
 

@@ -11,6 +11,7 @@ from atmo.kernels.records import Record, Records
 from atmo.timetabling.compiled.problem import ANY
 
 ARRIVAL, DEPARTURE, NEXT_ARRIVAL = 0, 1, 2  # events, counted from a visit's arrival
+TIME_ZERO = -1  # an event that never moves
 
 
 class Precedence(NamedTuple):

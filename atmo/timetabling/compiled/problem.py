@@ -10,6 +10,8 @@ do the variables that index by it. Fields named `first_x` and `end_x` are a slic
 
 from typing import NamedTuple
 
+import numpy as np
+
 from atmo.kernels.records import Array, Records, blank_records, record_type
 
 MOVABLE, FIXED, OPTIONAL = 0, 1, 2
@@ -68,6 +70,13 @@ class Problem(NamedTuple):
     has_sum: Array  # by objective of `SUMS`: whether the instance has data for it
     lone_schedule: Records  # every train on a quick path of its own, whatever the conflicts
     stability_cap: int
+
+
+def planned_optional_trains(problem: Problem) -> float:
+    """The `ntr` of the optional trains that have planned times, and that so would be missed."""
+    planned = np.add.reduceat(problem.calls.planned != NONE, problem.groups.first_call) > 0
+    groups = problem.groups[planned & (problem.groups.kind == OPTIONAL)]
+    return float((groups.trains * groups.priority).sum())
 
 
 def empty_schedule(problem: Problem) -> Records:

@@ -2,7 +2,8 @@
 
 from atmo.kernels.jit import entry_kernel, inline_kernel
 from atmo.kernels.records import Array, Record, Records
-from atmo.timetabling.compiled.graph import TIME_ZERO, Arc, buffer_of, pair_arcs
+from atmo.timetabling.compiled.graph import Arc, buffer_of, pair_arcs
+from atmo.timetabling.compiled.precedence import TIME_ZERO
 from atmo.timetabling.compiled.problem import Problem
 from atmo.timetabling.compiled.rules import own_limits
 from atmo.timetabling.energy.timing import ENTRY, EXIT

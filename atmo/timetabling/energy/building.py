@@ -5,9 +5,10 @@ import numpy as np
 from atmo.kernels.records import Array, Records, blank_records
 from atmo.timetabling.checker.locks import TIMES, is_locked
 from atmo.timetabling.compiled.evaluation import DEVIATION
-from atmo.timetabling.compiled.graph import ARC, CLOSED, LINKED, ON_SECTION, TIME_ZERO
+from atmo.timetabling.compiled.graph import ARC, CLOSED, LINKED, ON_SECTION
 from atmo.timetabling.compiled.obstacles import NEVER
 from atmo.timetabling.compiled.pairs import close_pairs
+from atmo.timetabling.compiled.precedence import TIME_ZERO
 from atmo.timetabling.compiled.problem import NONE, Problem
 from atmo.timetabling.energy.arcs import list_arcs, list_limits
 from atmo.timetabling.energy.parameters import EnergyParameters

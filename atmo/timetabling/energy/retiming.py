@@ -6,6 +6,7 @@ import numpy as np
 
 from atmo.kernels.jit import entry_kernel, inline_kernel, kernel
 from atmo.kernels.min_cost_flow import (
+    DEAREST,
     HARD,
     UNBOUNDED,
     URGENT,
@@ -25,7 +26,6 @@ from atmo.timetabling.compiled.rules import has_curve
 from atmo.timetabling.energy.repair import lead, score, spare
 from atmo.timetabling.energy.timing import ENTRY, EXIT, Timing
 
-DEAREST_SECOND = 1 << 20
 MOST_ROUNDS = 25
 
 
@@ -44,7 +44,7 @@ def retime(timing: Timing, network: Network, times: Array, prices: Prices, preci
     calls, runs = timing.calls[timing.runs.call], timing.runs
     steepest = np.maximum(np.abs(calls.energy_slope), calls.curve_slope.max(axis=1)) * runs.priority
     dearest = max(prices.energy * steepest.max(), prices.time * timing.events.time_cost.max())
-    scaled = Prices(*(float(price * DEAREST_SECOND / (dearest or 1)) for price in prices))
+    scaled = Prices(*(float(price * DEAREST / (dearest or 1)) for price in prices))
     times, cost = times.copy(), np.inf
     for _ in range(MOST_ROUNDS):
         _retime_once(timing, network, times, scaled)

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from atmo.timetabling.compiled.evaluation import DEVIATION
-from atmo.timetabling.compiled.problem import OPTIONAL, Problem
+from atmo.timetabling.compiled.problem import OPTIONAL, Problem, planned_optional_trains
 from atmo.timetabling.lns.parameters import LnsParameters
 from atmo.timetabling.lns.prices import PriceScale
 from atmo.timetabling.lns.scalarisation import QUICKEST, Scalarisation
@@ -49,6 +49,8 @@ class Planner:
         self._turns = itertools.cycle(range(len(team)))
         self._under_way: set[int] = set()
         self._last_cooling: dict[int, float] = {}
+        self._trains_kept: dict[int, float] = {}
+        self._planned_trains = planned_optional_trains(problem)
         self._cleared_at: float | None = None
 
     def tasks(self, progress: tuple[float, float], seconds: float | None) -> dict[str, list[Task]]:
@@ -94,9 +96,13 @@ class Planner:
             return Task(chain, scalarisation, start.schedule, goal, cooling, seconds)
         # The penalty ramp yields nothing until it ends, and the rest of a front needs time to build on it.
         ramp_share = self._parameters.bargain_share * (goal != "ec") * (1 if alone else 0.5)
-        scalarisation = Scalarisation(self._scale.prices({goal: 1}))
+        keeps = goal in self._planned and "ntr" in self._goals  # a cancelled train is a change too
+        trains = min(self._planned_trains, _highest(front, "ntr")) * keeps
+        scalarisation = Scalarisation(self._scale.prices({goal: 1}), 0, trains)
         regroup_at = np.interp(REGROUP_AT, (0, 1), (ramp_share, 1))
-        if before is None:
+        if trains > self._trains_kept.get(chain, 0):
+            restarts, self._trains_kept[chain] = True, trains
+        elif before is None:
             restarts = goal not in self._planned
         else:
             restarts = any(before < share <= cooling[0] for share in regroup_at)

@@ -22,13 +22,13 @@ from atmo.timetabling.compiled.evaluation import DEVIATION, RUN, STAY
 from atmo.timetabling.compiled.graph import (
     CLOSED,
     ON_SECTION,
-    TIME_ZERO,
     Arc,
     kept_arcs,
     least_length,
     time_of,
 )
 from atmo.timetabling.compiled.piecewise_costs import MOST_PIECES, add_piecewise_cost
+from atmo.timetabling.compiled.precedence import TIME_ZERO
 from atmo.timetabling.compiled.problem import NONE, Problem
 from atmo.timetabling.compiled.rules import (
     has_curve,

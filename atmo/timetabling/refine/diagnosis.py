@@ -8,10 +8,13 @@ import numpy as np
 from atmo.kernels.records import Array, Record, Records
 from atmo.milp.limits import Status
 from atmo.runtime.budget import Clock
-from atmo.timetabling.compiled.problem import FIXED, OPTIONAL, Problem
+from atmo.timetabling.compiled.graph import LINKED
+from atmo.timetabling.compiled.precedence import TIME_ZERO
+from atmo.timetabling.compiled.problem import OPTIONAL, Problem
 from atmo.timetabling.model.instance import Instance
 from atmo.timetabling.refine import jobs
-from atmo.timetabling.refine.jobs import ABSENT, FREE, FROZEN, ElasticWindow, Goal, Job, Part
+from atmo.timetabling.refine.elastic import ElasticLimit, elastic_limits, shortfalls
+from atmo.timetabling.refine.jobs import ABSENT, FREE, FROZEN, Goal, Job, Part
 from atmo.timetabling.refine.pool import MilpPool
 from atmo.timetabling.refine.traffic import Traffic
 from atmo.timetabling.result import Diagnosis, Widening
@@ -47,7 +50,7 @@ def explain(
 
 
 def _trains_of(traffic: Traffic, conflict: Record) -> list[int]:
-    return sorted(traffic.train[[conflict["one"], conflict["other"]]].tolist())
+    return sorted({*traffic.train[[conflict["one"], conflict["other"]]].tolist()})
 
 
 def _place_and_time(instance: Instance, traffic: Traffic, conflict: Record) -> tuple[str, int]:
@@ -57,6 +60,9 @@ def _place_and_time(instance: Instance, traffic: Traffic, conflict: Record) -> t
     if conflict["resource"] >= 0:
         return f"section {instance.sections[call['section']].id}", int(placed["departure"].max())
     location = instance.locations[call["location"]]
+    if conflict["kind"] == LINKED:
+        kind = instance.links[problem.links[conflict["index"]]["source"]].kind
+        return f"the {kind} at {location.id}", int(placed["departure"].max())
     return f"track {location.tracks[placed['track'][0]].id} at {location.id}", int(placed["arrival"].max())
 
 
@@ -64,6 +70,7 @@ class _Inquiry:
     def __init__(self, pool: MilpPool, instance: Instance, traffic: Traffic) -> None:
         self._pool, self._instance, self._traffic = pool, instance, traffic
         self._trains, self._windows = pool.problem.trains, jobs.whole_windows(pool.problem)
+        self._fewest = 1 if instance.closures else 2  # trains that can be impossible together
 
     def impossible_set(self, conflicts: Records, clock: Clock) -> list[int] | None:
         """Trains that must run, yet do not fit even with the network to themselves."""
@@ -91,7 +98,7 @@ class _Inquiry:
         for train in reversed(trains):
             rest = [other for other in trains if other != train]
             if (
-                len(rest) > 1
+                len(rest) >= self._fewest
                 and self._pool.solve(self._fit_job(rest, clock), clock).status is Status.INFEASIBLE
             ):
                 trains = rest
@@ -119,13 +126,15 @@ class _Inquiry:
                 break
         return ()
 
-    def _earliest_writable(self, elastic: tuple[ElasticWindow, ...]) -> Array:
+    def _earliest_writable(self, elastic: tuple[ElasticLimit, ...]) -> Array:
         """A window is written for a group's first train, and cannot open before time 0."""
         floors, groups = np.zeros_like(self._windows), self._instance.groups
         for window in elastic:
-            train = self._trains[self._traffic.train[window.visit]]
-            column = 0 if window.event == "arrival" else 2
-            floors[window.visit, column] = train["rank"] * groups[train["group"]].period
+            if window.tail == TIME_ZERO:
+                train = self._trains[self._traffic.train[window.head // 2]]
+                floors[window.head // 2, 2 * (window.head % 2)] = (
+                    train["rank"] * groups[train["group"]].period
+                )
         return floors
 
     def _sets_around(self, conflicts: Records, clock: Clock) -> list[list[int]]:
@@ -141,7 +150,7 @@ class _Inquiry:
         needed_trains = np.flatnonzero(self._trains["kind"] != OPTIONAL).tolist()
         if len(needed_trains) <= _SET_SIZES[-1]:
             sets.append(list(dict.fromkeys(nearest[0] + needed_trains)))
-        unique = {frozenset(trains): trains for trains in sets if len(trains) > 1}.values()
+        unique = {frozenset(trains): trains for trains in sets if len(trains) >= self._fewest}.values()
         return [one for one in unique if clock.timed or self._trains["length"][one].sum() <= _UNTIMED_VISITS]
 
     def _fit_job(self, trains: list[int], clock: Clock) -> Job:
@@ -150,27 +159,18 @@ class _Inquiry:
         # Real times could fit where whole seconds do not, so only a whole schedule ends the search.
         return Job(part, self._pool.limits(clock, clock.left * _JOB_SHARE), Goal.SCHEDULE)
 
-    def _written_windows(self, roles: Array) -> tuple[ElasticWindow, ...]:
-        windows = []
-        for train in self._trains[np.unique(self._traffic.train[roles == FREE])]:
-            group = self._instance.groups[train["group"]]
-            shift = int(train["rank"]) * group.period
-            for visit, call in enumerate(
-                () if train["kind"] == FIXED else group.calls, int(train["first_visit"])
-            ):
-                for event, span in (("arrival", call.arrival), ("departure", call.departure)):
-                    if span is not None:
-                        windows.append(ElasticWindow(visit, event, span[0] + shift, span[1] + shift))
-        return tuple(windows)
+    def _written_windows(self, roles: Array) -> tuple[ElasticLimit, ...]:
+        limits = elastic_limits(self._instance, self._pool.problem)
+        return tuple(one for one in limits if TIME_ZERO in one[:2] and roles[one.visits[0]] == FREE)
 
-    def _beyond(self, windows: tuple[ElasticWindow, ...], schedule: Records) -> tuple[Widening, ...]:
+    def _beyond(self, windows: tuple[ElasticLimit, ...], schedule: Records) -> tuple[Widening, ...]:
         missed = defaultdict(list)
-        for visit, event, low, high in windows:
-            time, train = int(schedule[event][visit]), self._trains[self._traffic.train[visit]]
-            if not low <= time <= high:
-                group = self._instance.groups[train["group"]]
-                location = group.calls[visit - train["first_visit"]].location
-                missed[group.id].append((location, max(0, low - time), max(0, time - high)))
+        for window, seconds in shortfalls(windows, schedule):
+            [visit] = window.visits
+            train = self._trains[self._traffic.train[visit]]
+            group = self._instance.groups[train["group"]]
+            sides = (seconds, 0) if window.tail == TIME_ZERO else (0, seconds)
+            missed[group.id].append((group.calls[visit - train["first_visit"]].location, *sides))
         return tuple(
             Widening(group, tuple(dict.fromkeys(locations)), max(earlier), max(later))
             for group, rows in missed.items()

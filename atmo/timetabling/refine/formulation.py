@@ -14,10 +14,11 @@ from atmo.timetabling.compiled.objects import ProblemObjects
 from atmo.timetabling.objectives import SUMS
 from atmo.timetabling.refine.candidate_pairs import Pair, candidate_pairs, may_change
 from atmo.timetabling.refine.disjunctions import Disjunctions
+from atmo.timetabling.refine.elastic import Relaxation
 from atmo.timetabling.refine.jobs import FREE, RETIMED, Part
 from atmo.timetabling.refine.paths import Paths
 
-_PRICE_OF_ONE_WINDOW = 0.001  # a second, beside its group's 1: as few windows as possible should widen
+_PRICE_OF_ONE_LIMIT = 0.001  # for a second, beside its relaxation's 1: as few limits as possible should widen
 
 
 class Formulation:
@@ -100,15 +101,17 @@ class Formulation:
 
     def _widening_cost(self) -> Linear:
         program, costs = self.program, []
-        widest: dict[tuple[int, str], Linear] = {}
-        for window in self._part.elastic:
-            time = getattr(self._paths.visit(window.visit), window.event)
-            group = self._objects.trains[self._objects.train[window.visit]].group
-            for side, margin in (("earlier", time - window.low), ("later", Linear(window.high) - time)):
-                if (group, side) not in widest:
-                    widest[group, side] = program.variable(Kind.SECONDS, 0, 10**7, 0)
-                widening = program.variable(Kind.SECONDS, 0, max(0, -program.span(margin)[0]), 0)
+        widest: dict[Relaxation, Linear] = {}
+        for tail, head, seconds, relaxation in self._part.elastic:
+            margin = self._paths.event(head) - self._paths.event(tail) - seconds
+            if relaxation not in widest:
+                widest[relaxation] = program.variable(Kind.SECONDS, 0, 10**7, 0)
+            if (most := -program.span(margin)[0]) > 0:
+                now = min(most, max(0, -margin.at(program.start)))
+                widening = program.variable(Kind.SECONDS, 0, most, now)
+                [variable] = widest[relaxation].terms
+                program.start[variable] = max(program.start[variable], now)
                 program.require(margin + widening)
-                program.require(widest[group, side] - widening)
-                costs.append(widening * _PRICE_OF_ONE_WINDOW)
+                program.require(widest[relaxation] - widening)
+                costs.append(widening * _PRICE_OF_ONE_LIMIT)
         return total([*costs, *widest.values()])

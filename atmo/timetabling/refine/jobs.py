@@ -3,28 +3,19 @@
 import math
 from dataclasses import dataclass
 from enum import Enum, auto
-from typing import NamedTuple
 
 import numpy as np
 
 from atmo.kernels.records import Array, Records
 from atmo.milp.limits import Limits, Status
 from atmo.timetabling.compiled.problem import NONE, Problem
+from atmo.timetabling.refine.elastic import ElasticLimit
 
 # A visit's role in a model.
 ABSENT = 0  # as if it did not run
 FROZEN = 1  # an obstacle
 RETIMED = 2  # its times may move; its track, its mode and its order with others that are not free stay
 FREE = 3
-
-
-class ElasticWindow(NamedTuple):
-    """A window that its group may widen, at a cost of 1 a second."""
-
-    visit: int
-    event: str  # "arrival" or "departure"
-    low: int
-    high: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +28,7 @@ class Part:
     prices: dict[str, float]  # the cost of a unit of each objective; for `st` it is a gain
     buffer: tuple[int, int] = (0, 0)  # the least that every pair keeps, and the most that earns its price
     conflict_price: float | None = None  # of keeping a free visit's conflict; None forbids it
-    elastic: tuple[ElasticWindow, ...] = ()
+    elastic: tuple[ElasticLimit, ...] = ()  # each second of a relaxation costs 1
 
 
 class Goal(Enum):

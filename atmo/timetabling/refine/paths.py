@@ -8,7 +8,7 @@ from functools import cached_property
 from atmo.kernels.records import Array, Record
 from atmo.milp.program import ONE, TOLERANCE, ZERO, Kind, Linear, Program, total
 from atmo.timetabling.compiled.objects import ProblemObjects
-from atmo.timetabling.compiled.precedence import DEPARTURE
+from atmo.timetabling.compiled.precedence import DEPARTURE, TIME_ZERO
 from atmo.timetabling.compiled.problem import NONE
 from atmo.timetabling.model.curves import Line
 from atmo.timetabling.refine.jobs import ABSENT, FREE, RETIMED, Part
@@ -162,6 +162,8 @@ class Paths:
         return self.runs[leaving]
 
     def event(self, event: int) -> Linear:
+        if event == TIME_ZERO:
+            return ZERO
         visit = self.visit(event // 2)
         return visit.departure if event % 2 else visit.arrival
 

@@ -1,11 +1,15 @@
 """The solver behind `default` and the paper's configurations: first the colonies, then the MILP stage."""
 
 from contextlib import ExitStack, closing
+from dataclasses import replace
 
 from atmo.kernels.ahead import compile_ahead
 from atmo.runtime.budget import Clock
 from atmo.runtime.executor import InProcessExecutor
 from atmo.timetabling.compiled.context import SearchContext
+from atmo.timetabling.compiled.evaluation import evaluate
+from atmo.timetabling.compiled.platforms import Platforms
+from atmo.timetabling.compiled.problem import empty_schedule
 from atmo.timetabling.pareto.archive import Candidate
 from atmo.timetabling.pareto.warm_start import starting_candidate
 from atmo.timetabling.refine.bound import prove_bound
@@ -13,29 +17,39 @@ from atmo.timetabling.refine.diagnosis import explain
 from atmo.timetabling.refine.pool import MilpPool, load_kernels
 from atmo.timetabling.refine.stage import refine_front
 from atmo.timetabling.run import SolverRun
+from atmo.timetabling.search.advice import Change, advise
 from atmo.timetabling.search.multi_colony import MultiColonySearch, warm_up
 
 EXPLAIN_SHARE = 0.35  # of the MILP's time, while no timetable is conflict-free
 MOST_EXPLAIN_SECONDS = 5
+ADVISING_SHARE = 0.7  # of the time left when the colonies give up. The MILP stage gets the rest
 
 
 def search(run: SolverRun) -> None:
+    advice: tuple[Change, ...] = ()
+    platforms = Platforms(run.instance, run.problem) if run.parameters.same_platforms else None
     try:
         with ExitStack() as actors:
-            colonies, pool = _start_up(run, actors)
+            colonies, pool = _start_up(run, platforms, actors)
             clock = run.start_clock()
             run.report("colonies")
             share = 1 - run.parameters.milp_share if pool else 1
-            colonies.run(clock.portion(share), lambda: not _proved_best(run))
+            colonies.run(clock.portion(share), lambda: not (_proved_best(run) or _advice_is_due(run)))
             run.reported_archive = run.archive.members
+            advice = _advice(run, clock.portion(ADVISING_SHARE))
             if pool and not _proved_best(run):
                 _use_milp(run, pool, clock)
     finally:
-        if run.archive.members and not run.diagnosis and (best := _best(run)).values.cfl:
-            run.diagnosis = explain(None, run.instance, run.problem, best.schedule, Clock(None))
+        if run.archive.members and (best := _best(run)).values.cfl:
+            found = run.diagnosis or explain(None, run.instance, run.problem, best.schedule, Clock(None))
+            run.diagnosis = replace(found, advice=advice)
+    if platforms:
+        _unify_platforms(run, platforms)
 
 
-def _start_up(run: SolverRun, actors: ExitStack) -> tuple[MultiColonySearch, MilpPool | None]:
+def _start_up(
+    run: SolverRun, platforms: Platforms | None, actors: ExitStack
+) -> tuple[MultiColonySearch, MilpPool | None]:
     """Compile here first, so that the workers find every kernel in the cache."""
     context, pool = SearchContext(run.problem, run.objectives), None
     with compile_ahead(lambda: run.report("compiling")):
@@ -45,6 +59,8 @@ def _start_up(run: SolverRun, actors: ExitStack) -> tuple[MultiColonySearch, Mil
             run.notes += notes
         warm_up(InProcessExecutor().share(context), run.parameters)
         load_kernels(run.problem)
+        if platforms:
+            platforms.unified(empty_schedule(run.problem), 0)
     run.report("starting")
     colonies = actors.enter_context(closing(MultiColonySearch(run, context)))
     if run.parameters.milp:
@@ -70,6 +86,34 @@ def _use_milp(run: SolverRun, pool: MilpPool, clock: Clock) -> None:
         run.diagnosis = explain(pool, run.instance, run.problem, best.schedule, clock)
     elif bound_share:
         run.ttt_bound = max(run.ttt_bound, prove_bound(pool, best.schedule, run.lone_times, clock))
+
+
+def _advice_is_due(run: SolverRun) -> bool:
+    clock = run.start_clock()
+    return bool(
+        clock.seconds and clock.left < run.parameters.advice_share * clock.seconds and _best(run).values.cfl
+    )
+
+
+def _advice(run: SolverRun, clock: Clock) -> tuple[Change, ...]:
+    """If the search for advice ends all conflicts without any change, its timetable joins the archive."""
+    best = _best(run)
+    if not (
+        run.parameters.advice_share and best.values.cfl and (advice := advise(run, best.schedule, clock))
+    ):
+        return ()
+    if not advice.changes:
+        run.archive.add([Candidate(advice.schedule, evaluate(run.problem, advice.schedule), {}, "walk")])
+    return advice.changes
+
+
+def _unify_platforms(run: SolverRun, platforms: Platforms) -> None:
+    """Only the timetables that will be handed over are worth it. The start stays as it was given."""
+    for one in run.chosen_front():
+        if not one.values.cfl and one.stage != "start":
+            unified = platforms.unified(one.schedule, one.values.st)
+            if evaluate(run.problem, unified) == one.values:
+                one.schedule[:] = unified
 
 
 def _best(run: SolverRun) -> Candidate:

@@ -25,7 +25,8 @@ def test_the_kernels_values_equal_the_checkers():
     for data, timetable in cases():
         instance, context = context_of(data)
         schedule = to_schedule(instance, context.problem, timetable)
-        assert evaluate(context.problem, schedule) == pytest.approx(judged(instance, schedule), abs=2e-3)
+        found, wanted = evaluate(context.problem, schedule), judged(instance, schedule)
+        assert found.by_name() == pytest.approx(wanted.by_name(), abs=2e-3)
 
 
 @pytest.mark.parametrize(

@@ -123,3 +123,30 @@ def test_retiming_alone_ends_a_small_conflict_by_moving_both_trains():
     search = search_on(context)
     search.begin(schedule, QUICKEST)
     assert judged(instance, search.schedule)[::4] == (1200, 0)
+
+
+def test_without_retiming_no_move_retimes_even_where_energy_has_a_price():
+    _, context = context_of(chain_of_trains([([0, 900], [600, 2000])] * 3))
+    network = context.local(make_workspace).network
+    for retime in (False, True):
+        search = search_on(context, retime=retime)
+        search.build(Scalarisation({"ec": 10.0}))
+        search.step(30, 0.5)
+        search.polished_best()
+        assert (network.sizes[0].nodes > 0) == retime
+
+
+@pytest.mark.parametrize("priorities", [(1e6, 1), (1, 1e-4), (1e6, 1e-2)])
+def test_retiming_serves_very_unequal_priorities(priorities):
+    """The first train must run slowly to end its conflict with the third, and the second has time to save."""
+    data = chain_of_trains([(320, [920, 1040]), (2000, [2600, 2720]), (200, 800)])
+    data["sections"][0]["exit_headway"] = 170
+    for group, priority in zip(data["groups"], priorities, strict=False):
+        group["priority"] = priority
+    instance, context = context_of(data)
+    schedule = context.problem.lone_schedule.copy()
+    schedule.arrival = schedule.departure = [320, 920, 2000, 2700, 200, 800]
+    search = search_on(context)
+    search.begin(schedule, QUICKEST)
+    assert search.schedule.arrival.tolist() == [320, 970, 2000, 2600, 200, 800]
+    assert judged(instance, search.schedule).cfl == 0

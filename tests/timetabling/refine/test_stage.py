@@ -13,8 +13,9 @@ from atmo.runtime.budget import Clock
 from atmo.runtime.executor import InProcessExecutor
 from atmo.timetabling.compiled.evaluation import evaluate
 from atmo.timetabling.compiled.problem import NONE
-from atmo.timetabling.pareto.archive import Archive
+from atmo.timetabling.pareto.archive import Archive, Candidate
 from atmo.timetabling.refine.jobs import Outcome
+from atmo.timetabling.refine.pricing import prices_for
 from atmo.timetabling.refine.stage import refine_front
 from atmo.timetabling.refine.worker import RefinementWorker
 from tests.instances import small_cases
@@ -214,3 +215,10 @@ def test_a_real_line_is_cleared_from_its_lone_paths(real_line):
     verdict = case.verdict(best_of(refine(case)[0]).schedule)
     assert verdict.passes
     assert verdict.values.ttt < 96970  # the known timetable's
+
+
+def test_a_chain_s_timetable_is_refined_at_the_chain_s_own_prices():
+    candidate = Candidate(None, None, {}, "walk", prices={"ttt": 1.0, "ec": 20.0})
+    for ranges in ({"ttt": 1000, "ec": 10}, {"ttt": 1000, "ec": 400}):
+        prices = prices_for(candidate, ranges)
+        assert prices["ec"] / prices["ttt"] == pytest.approx(20)

@@ -1,0 +1,130 @@
+"""A few timetables of a front that differ in more than seconds: in their trains, crossings or orders."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
+from atmo.errors import counted
+from atmo.timetabling.model.instance import Instance
+from atmo.timetabling.model.links import Train
+from atmo.timetabling.model.routes import resolve_routes
+from atmo.timetabling.model.timetable import journeys_of
+from atmo.timetabling.result import LEAST_CHANGE, Result, Solution
+
+MOST_ALTERNATIVES = 5
+MOST_COMPARED = 30  # timetables of a larger front are sampled
+MOST_EXAMPLES = 2
+
+Run = tuple[Train, int]  # a train, and the position of the call that the run leaves
+
+
+class Alternative(NamedTuple):
+    """`differences` are phrases that say how it differs from the first alternative, which so has none."""
+
+    solution: Solution
+    differences: tuple[str, ...]
+
+
+def alternatives_of(result: Result) -> list[Alternative]:
+    """Up to five timetables, or fewer if the rest are the same plans at other seconds.
+
+    The first changes least, or else is the balanced one. Each next is the most unlike those before it, with
+    the best in an objective going first.
+    """
+    if not result.conflict_free:
+        return []
+    front = sorted(
+        result.front, key=lambda one: (LEAST_CHANGE not in one.labels, "balanced" not in one.labels)
+    )
+    unlabelled = [one for one in front if not one.labels]
+    front = [one for one in front if one.labels] + unlabelled[:: 1 + len(unlabelled) // MOST_COMPARED]
+    network = _Network(result.instance)
+    first, *others = (_Plan(network, one) for one in front)
+    chosen, distances = [first], {plan: plan.distance(first) for plan in others}
+    while len(chosen) < MOST_ALTERNATIVES and any(distances.values()):
+        unlike = (plan for plan in distances if distances[plan])
+        chosen.append(max(unlike, key=lambda plan: (bool(plan.solution.labels), distances[plan])))
+        distances = {plan: min(distance, plan.distance(chosen[-1])) for plan, distance in distances.items()}
+    return [Alternative(plan.solution, tuple(plan.differences(first))) for plan in chosen]
+
+
+class _Network:
+    def __init__(self, instance: Instance) -> None:
+        self.groups = {group.id: group for group in instance.groups}
+        self.places = {place.id: place.name or place.id for place in instance.locations}
+        self.legs = {
+            route.group.id: [(call.leg.section.id, call.leg.direction) for call in route.calls if call.leg]
+            for route in resolve_routes(instance)
+        }
+
+    def name(self, train: Train) -> str:
+        return self.groups[train[0]].train_name(train[1])
+
+
+class _Plan:
+    """A timetable without its seconds: the trains that run, and their order on each section."""
+
+    def __init__(self, network: _Network, solution: Solution) -> None:
+        self._network, self.solution, self.journeys = network, solution, journeys_of(solution.timetable)
+        entries = defaultdict(list)
+        for train, rows in self.journeys.items():
+            for position, (section, _) in enumerate(network.legs[train[0]]):
+                entries[section].append((rows[position].departure, train, position))
+        self.orders: dict[str, list[Run]] = {
+            section: [entry[1:] for entry in sorted(own)] for section, own in entries.items()
+        }
+        self._successions = {hash(pair) for order in self.orders.values() for pair in pairwise(order)}
+
+    def distance(self, other: "_Plan") -> int:
+        return len(self._successions ^ other._successions) + len(self.journeys.keys() ^ other.journeys.keys())
+
+    def differences(self, base: "_Plan") -> Iterator[str]:
+        for verb, one, other in (("adds", self, base), ("leaves out", base, self)):
+            if names := [self._network.name(train) for train in one.journeys if train not in other.journeys]:
+                more = f" and {len(names) - MOST_EXAMPLES} more" if len(names) > MOST_EXAMPLES + 1 else ""
+                yield f"{verb} {', '.join(names[: MOST_EXAMPLES if more else None])}{more}"
+        swapped = sorted(self._swapped(base))
+        yield from (self._meeting(base, *pair) for pair in swapped[:MOST_EXAMPLES])
+        if len(swapped) > MOST_EXAMPLES:
+            yield f"the order differs for {counted(len(swapped) - MOST_EXAMPLES, 'more pair')}"
+
+    def _swapped(self, base: "_Plan") -> set[tuple[Train, Train]]:
+        """The pairs with another order on some section. Sorting by insertion meets just those."""
+        swapped = set()
+        for section, order in self.orders.items():
+            rank = {run: position for position, run in enumerate(base.orders.get(section, ()))}
+            done: list[Run] = []
+            for run in (run for run in order if run in rank):
+                at = len(done)
+                while at and rank[done[at - 1]] > rank[run]:
+                    at -= 1
+                    swapped.add((min(run[0], done[at][0]), max(run[0], done[at][0])))
+                done.insert(at, run)
+        return swapped
+
+    def _meeting(self, base: "_Plan", one: Train, other: Train) -> str:
+        (place, opposed, leads), (before, _, _) = self._turn(one, other), base._turn(one, other)
+        first, second = map(self._network.name, (one, other) if leads else (other, one))
+        verb = "cross" if opposed else "change places"
+        if place and place != before:
+            return f"{first} and {second} {verb} at {place}" + (f", not at {before}" if before else "")
+        return f"{first} goes before {second}" + (
+            f", and they do not {verb} at {before}" if before and not place else ""
+        )
+
+    def _turn(self, one: Train, other: Train) -> tuple[str | None, bool, bool]:
+        """Where two trains' order first changes, whether they are opposed, and whether `one` led."""
+        legs, rows, others = self._network.legs, self.journeys[one], self.journeys[other]
+        shared = {section: (position, way) for position, (section, way) in enumerate(legs[other[0]])}
+        steps = [
+            (
+                rows[at].location,
+                way != shared[section][1],
+                rows[at].departure < others[shared[section][0]].departure,
+            )
+            for at, (section, way) in enumerate(legs[one[0]])
+            if section in shared
+        ]
+        place = next((self._network.places[step[0]] for step in steps if step[2] != steps[0][2]), None)
+        return place, steps[0][1], steps[0][2]
