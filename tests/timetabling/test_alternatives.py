@@ -39,9 +39,9 @@ def test_timetables_that_differ_only_in_seconds_are_one_alternative_and_the_othe
     }
     assert found == {
         0: (),
-        2: ("down 1 and up 1 cross at B, not at C",),
-        3: ("leaves out extra 1",),
-        4: ("down 1 goes before up 1, and they do not cross at C",),
+        2: ("down and up cross at B, not at C",),
+        3: ("leaves out extra",),
+        4: ("down goes before up, and they do not cross at C",),
     }
 
 

@@ -1,18 +1,19 @@
 """Links, closures, resolution and planned times in every solver, judged by the referee."""
 
 import random
-from collections import Counter
 
+import numpy as np
 import pytest
 
 import atmo
 from atmo.timetabling.analysis.changes import changes_of
+from atmo.timetabling.compiled.platforms import Platforms
 from benchmarks.instances import instance_path, known_timetable_path
 from tests.instances import random_case, with_energy
 from tests.planning_fields import PLANNING_FIELDS
 from tests.referee import judge
 from tests.timetabling.refine.cases import line
-from tests.timetabling.solving import shuttle, solve
+from tests.timetabling.solving import context_of, judged, shuttle, solve
 
 pytestmark = pytest.mark.filterwarnings("ignore::atmo.InputWarning")
 
@@ -102,16 +103,12 @@ def test_no_train_comes_between_the_two_of_a_turnaround_on_its_track():
 
 
 def test_a_service_keeps_its_platform_where_that_costs_nothing():
-    periodic = {"count": 8, "period": 3600, "tolerance": 300}
-    instance = atmo.parse_instance(
-        line("ABC", [("down", "ABC", [1000, 1600], periodic), ("up", "CBA", [1000, 1600], periodic)], 4)
-    )
-
-    def most_tracks(**changes):
-        front = solve(instance, objectives=["ttt", "ec"], **changes).front
-        used = {(one.id, row.group, row.location, row.track) for one in front for row in one.timetable.rows}
-        return max(Counter(entry[:3] for entry in used).values()), [one.values for one in front]
-
-    (unified, values), (free, same_values) = most_tracks(), most_tracks(same_platforms=False)
-    assert (unified, values) == (1, same_values)
-    assert free > 1
+    """Track 1 at B is closed for the second train, so the others must join it on track 3."""
+    data = line("ABCD", [("down", "ABCD", 1000, {"count": 3, "period": 3600})], tracks=3)
+    data["closures"] = [{"location": "B", "tracks": ["1"], "start": 4000, "end": 6000}]
+    instance, context = context_of(data)
+    schedule = context.problem.lone_schedule.copy()
+    schedule.track = np.ravel([[0, 0, 0, 2], [1, 2, 0, 2], [1, 0, 0, 1]])
+    unified = Platforms(instance, context.problem).unified(schedule, 600)
+    assert unified.track.reshape(3, 4).tolist() == [[1, 2, 0, 2]] * 3
+    assert judged(instance, unified) == judged(instance, schedule)
