@@ -97,7 +97,9 @@ def _entries(document: Document, key: str) -> dict[int, Fields]:
     """Malformed ones are left for validation to name."""
     given = document.data.get(key)
     return {
-        at: one for at, one in enumerate(given if isinstance(given, list) else ()) if isinstance(one, dict)
+        at: one
+        for at, one in enumerate(given if isinstance(given, list | tuple) else ())
+        if isinstance(one, dict)
     }
 
 
@@ -121,7 +123,9 @@ def _outline(
     data: Fields, sections: dict[int, Fields], groups: dict[int, Fields], services: dict[int, Skips]
 ) -> Fields:
     """The data without the short form's keys. Each service has two calls for now, and each section an id."""
-    outline = data | {key: [*data[key]] for key in ("sections", "groups") if isinstance(data.get(key), list)}
+    outline = data | {
+        key: [*data[key]] for key in ("sections", "groups") if isinstance(data.get(key), list | tuple)
+    }
     taken = {str(section.get("id")) for section in sections.values()}
     for index, section in sections.items():
         if "id" not in section:

@@ -56,10 +56,9 @@ def spell_out_service(data: Fields, group: Fields, service: Service) -> None:
         way += way_between(data, way[-1], end)[1:]
     if len(way) < 2:
         raise ShortFormError("to", "it ends where it starts; for a round trip, give via")
-    for stop in set(service.stops or ()) - set(way):
-        raise ShortFormError(
-            "stops", f"{shown(stop)} is not on its way, {' – '.join(way)}; correct it, or give via"
-        )
+    if off := [stop for stop in service.stops or () if stop not in way]:
+        text = f"{shown(off[0])} is not on its way, {' – '.join(way)}; correct it, or give via"
+        raise ShortFormError("stops", text)
     group["period"] = service.every or group["period"]
     if service.until is not None:
         group["count"] = _count(service.departure[0], service.until, group["period"])
@@ -83,9 +82,12 @@ def skip_trains(data: Fields, group: Fields, key: str, trains: list[str]) -> Non
             time = parse_time(train)
         except ValueError as error:
             raise ShortFormError(key, str(error)) from None
-        every = range(1, group["count"] + 1)
-        found = [number for number in every if low <= time - (number - 1) * group["period"] <= high]
-        if len(found := found if ":" in train else [time] * (time in every)) != 1:
+        found = [
+            number
+            for number in range(1, group["count"] + 1)
+            if (low <= time - (number - 1) * group["period"] <= high if ":" in train else number == time)
+        ]
+        if len(found) != 1:
             raise ShortFormError(
                 key, f"{shown(train)} is not one of its {group['count']} trains, by number or departure"
             )
