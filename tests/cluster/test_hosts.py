@@ -56,7 +56,7 @@ def work(tmp_path_factory):
     folder = shutil.copytree(ROOT / "examples/own-solver", tmp_path_factory.mktemp("hosts") / "work")
     campaign = yaml.safe_load((folder / "campaign.yaml").read_text()) | {"budget": {"iterations": 3}}
     if not FULL:
-        campaign["instances"][0]["seed"] = [1, 2, 3]
+        campaign["instances"][0]["variants"] = ["traffic.yaml"]
     (folder / "campaign.yaml").write_text(yaml.safe_dump(campaign))
     run_here(folder / "campaign.yaml", folder.with_name("undisturbed"))
     return folder
