@@ -13,6 +13,7 @@ groups:
     stock: emu
     count: 3
     period: 01:00
+    resolution: 60
     calls:
       - {location: Arna, departure: [07:00, 07:10]}
       - {location: Dale, dwell: [60, 600]}
@@ -21,6 +22,7 @@ groups:
     stock: emu
     count: 3
     period: 01:00
+    resolution: 60
     calls:
       - {location: Voss, departure: [07:00, 07:10]}
       - {location: Dale, dwell: [60, 600]}
