@@ -17,7 +17,7 @@ from numba.core.typing.templates import AttributeTemplate, infer_getattr
 from numba.extending import register_model
 
 
-class TuplePointer(types.Type):  # type: ignore[misc]
+class TuplePointer(types.Type):
     """The Numba type of the address of a named tuple."""
 
     def __init__(self, pointee: Any) -> None:
@@ -32,7 +32,7 @@ class TuplePointer(types.Type):  # type: ignore[misc]
 
 def by_pointer(kind: Any) -> Any:
     """The type in which kernels get an argument. A tuple of plain numbers stays a value."""
-    if isinstance(kind, types.BaseNamedTuple) and any(
+    if isinstance(kind, types.BaseNamedTuple) and any(  # type: ignore[attr-defined]
         isinstance(by_pointer(member), types.Array | TuplePointer) for member in kind.types
     ):
         return TuplePointer(kind)

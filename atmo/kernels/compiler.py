@@ -37,7 +37,8 @@ class Translator(CPUDispatcher):  # type: ignore[misc]
     def get_call_template(self, args: Any, kws: Any) -> Any:
         """Numba would translate the kernel once more for each constant that a caller passes."""
         return super().get_call_template(
-            tuple(map(types.unliteral, args)), {name: types.unliteral(kind) for name, kind in kws.items()}
+            tuple(map(types.unliteral, args)),  # type: ignore[attr-defined]
+            {name: types.unliteral(kind) for name, kind in kws.items()},  # type: ignore[attr-defined]
         )
 
     def add_overload(self, translated: Any) -> None:

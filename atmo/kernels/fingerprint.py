@@ -12,7 +12,7 @@ from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 import numpy as np
-from numba.core import types
+from numba.core.types.containers import BaseTuple
 
 from atmo.kernels.jit import Kernel
 
@@ -40,7 +40,7 @@ class _Reader:
             return [self.describe(value.py_func), self.describe(value.options)]
         if isinstance(value, FunctionType | type):
             return self._definition(value)
-        if isinstance(value, types.BaseTuple):
+        if isinstance(value, BaseTuple):
             return [self.describe(getattr(value, "instance_class", tuple)), self.describe(value.types)]
         if isinstance(value, tuple | list):
             return [self.describe(type(value)), *map(self.describe, value)]
@@ -52,7 +52,7 @@ class _Reader:
             return [value.dtype, value.shape, value.tobytes()]
         if callable(value) and hasattr(value, "__name__"):
             return [value.__name__, self.describe(getattr(value, "__wrapped__", None))]
-        if type(value).__repr__ is object.__repr__:  # which would print an address
+        if repr(value) == object.__repr__(value):  # which holds an address
             return self.describe(type(value))
         return repr(value)
 

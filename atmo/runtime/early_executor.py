@@ -134,5 +134,9 @@ class _EarlyActor:
         return _result(self.spawned).call(method, *arguments)
 
     def close(self) -> None:
+        def end(spawned: Future[Actor]) -> None:
+            if not spawned.exception():
+                spawned.result().close()
+
         if not self.spawned.cancel():
-            self.spawned.add_done_callback(lambda done: done.exception() or done.result().close())
+            self.spawned.add_done_callback(end)

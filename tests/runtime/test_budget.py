@@ -39,3 +39,11 @@ def test_a_clock_that_is_sent_again_after_a_pause_has_kept_its_time(machine):
     with clock.paused():
         machine.now += 7
     assert pickle.loads(pickle.dumps(clock)).left == 10
+
+
+def test_a_paused_clock_goes_on_where_it_stood(machine):
+    clock = Clock(10)
+    machine.now += 3
+    with clock.paused():
+        machine.now += 60
+    assert clock.left == 7
