@@ -10,7 +10,7 @@ from atmo.timetabling.aco.batch import Ant
 
 # Sending a task costs a few milliseconds of CPU in Ray's processes.
 SHORTEST_BATCH = 0.01  # seconds, where colonies wait for each other and idle cores cost more than that
-GOOD_BATCH = 0.15  # seconds, where they go at their own pace
+GOOD_BATCH = 0.25  # seconds, where they go at their own pace
 TASKS_A_WORKER = 1.5  # of all colonies together, so that tasks are waiting while one colony lays pheromone
 MOST_ITERATIONS_AT_ONCE = 10  # they all read the same pheromone, so more would slow learning down
 _UNMEASURED = 1.0  # seconds. Ants of a new kind are spread as widely as possible.
