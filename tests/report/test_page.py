@@ -42,7 +42,7 @@ def test_a_journey_that_two_timetables_share_is_stored_once():
     assert content["journeys"][2] == [1, 1, 9000, 60, 3, 600, 60, 3]
 
 
-def test_twenty_timetables_of_oslo_that_share_nothing_stay_under_2_mb():
+def test_twenty_timetables_of_oslo_that_share_nothing_take_under_13_bytes_a_call():
     oslo = generate("oslo-day", window=20)
     result = result_of(oslo.instance, [oslo.timetable])
 
@@ -55,4 +55,4 @@ def test_twenty_timetables_of_oslo_that_share_nothing_stay_under_2_mb():
 
     text = render_report(replace(result, front=tuple(map(later, range(20)))))
     assert len(Page(text).content["variants"][0]["journeys"]) == 20 * 496
-    assert len(text.encode()) < 2_000_000
+    assert len(text.encode()) < 13 * 20 * len(oslo.timetable.rows)
