@@ -25,7 +25,7 @@ def export(
         str | None,
         typer.Option(
             metavar="ID",
-            help="Of a folder's timetables: an id, fastest, most-trains...; by default balanced.",
+            help="A folder's timetable: an id, fastest, most-trains...; by default least-change or balanced.",
         ),
     ] = None,
     corridor: Annotated[

@@ -118,3 +118,9 @@ class _Dumper(yaml.SafeDumper):
 _Dumper.add_representer(
     dict, lambda dumper, data: dumper.represent_mapping("tag:yaml.org,2002:map", data, _fits_a_line(data))
 )
+_Dumper.add_representer(
+    list,
+    lambda dumper, data: dumper.represent_sequence(
+        "tag:yaml.org,2002:seq", data, not any(isinstance(item, dict) for item in data)
+    ),
+)

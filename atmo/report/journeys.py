@@ -22,8 +22,9 @@ class Journey(NamedTuple):
     @property
     def name(self) -> str:
         first = self.rows[0]
-        alone = first.train == 1 and (self.group is None or self.group.count == 1)
-        return first.group if alone else f"{first.group} {first.train}"
+        if self.group and 1 <= first.train <= self.group.count:
+            return self.group.train_name(first.train)
+        return first.group if first.train == 1 else f"{first.group} {first.train}"
 
     @property
     def category(self) -> str:

@@ -2,13 +2,18 @@ import csv
 import re
 import shlex
 import subprocess
+from collections import Counter
 from pathlib import Path
 
 import pytest
 from typer.testing import CliRunner
 
 from atmo.cli import app
+from atmo.exchange.export.selection import pick_timetable
+from atmo.exchange.export.sources import load_variants
 from atmo.formats.instance_file import load_instance
+from atmo.report.journeys import journeys_of
+from atmo.timetabling.checker.verdict import check_timetable
 from tests.commands import EXAMPLE, ROOT
 from tests.exchange.sources import FEED, feed_of
 
@@ -51,6 +56,40 @@ def test_the_guide_to_adding_a_loop_gives_its_answer():
     assert [today, loop] == pytest.approx(list(map(int, stated)), abs=1)
     assert "Location Lake: tracks 1" in Path("comparison.html").read_text(encoding="utf-8")
     assert Path("loop.pdf").is_file()
+
+
+def follow_guide(page, results):
+    """Each train's greatest lateness in the timetable that the guide prints."""
+    text = follow(page)
+    assert len(re.findall(r"^atmo ", text, re.MULTILINE)) <= 5
+    [variants] = re.findall(r"vary \S+ (\S+)", text)
+    assert Path(variants).read_text(encoding="utf-8") in text
+    assert [Path(name).read_bytes()[:4] for name in re.findall(r"--out (\w+\.pdf)", text)] == [b"%PDF"] * 2
+    [variant] = load_variants([results])
+    timetable = pick_timetable(variant)[1]
+    assert check_timetable(variant.instance, timetable).passes
+    assert all(row.departure % 60 == 0 for row in timetable.rows if row.location == "Sands")
+    return {
+        one.name: max(lateness(one), key=abs, default=0) for one in journeys_of(variant.instance, timetable)
+    }
+
+
+def lateness(journey):
+    for call, row in zip(journey.group.calls[:-1], journey.rows, strict=False):
+        if call.planned is not None:
+            yield row.departure - call.planned - (row.train - 1) * journey.group.period
+
+
+def test_the_guide_to_next_year_s_timetable_adds_the_express_and_moves_one_pattern_by_a_minute():
+    late = follow_guide("next-timetable.md", "next")
+    assert len(late) == 30 + 8
+    assert {name: time for name, time in late.items() if time} == dict.fromkeys(
+        map(str, range(101, 130, 2)), 60
+    )
+
+
+def test_the_guide_to_works_cancels_nothing_and_holds_six_trains_for_five_minutes():
+    assert Counter(follow_guide("plan-works.md", "works").values()) == {0: 24, 300: 6}
 
 
 def test_the_page_on_workbooks():

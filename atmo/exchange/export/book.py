@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from atmo.errors import InputError
 from atmo.exchange.export.pages import BAND, BOTTOM, INK, MARGIN, PALE, TOP, WIDTH, Page
-from atmo.exchange.export.public import clock, line_of, public_stops, train_number
+from atmo.exchange.export.public import clock, line_of, public_stops
 from atmo.exchange.export.selection import Selection, in_running_order
 from atmo.report.corridors import location_name
 from atmo.report.journeys import Passage, passages_on
@@ -88,7 +88,7 @@ def _tables(
     for start in range(0, len(columns), _TRAINS):
         some = columns[start : start + _TRAINS]
         journeys = [column.passage.journey for column in some]
-        heads = _folded("Line", [*map(line_of, journeys)]) + _folded("Train", [*map(train_number, journeys)])
+        heads = _folded("Line", [*map(line_of, journeys)]) + _folded("Train", [one.name for one in journeys])
         origins = ["" if one.origin in one.stops.values() else names[one.origin.location] for one in some]
         ends = [
             "" if one.destination in one.stops.values() else names[one.destination.location] for one in some

@@ -12,7 +12,7 @@ from dataclasses import dataclass, field, replace
 from itertools import groupby
 
 from atmo.errors import InputError, InputWarning, shown, suggestion
-from atmo.exchange.export.public import line_of, public_stops, train_number
+from atmo.exchange.export.public import line_of, public_stops
 from atmo.exchange.export.selection import Selection
 from atmo.report.corridors import location_name
 from atmo.report.journeys import Journey
@@ -156,7 +156,7 @@ def _trips(journeys: Sequence[Journey], places: dict[str, Location], blocks: dic
     yield "route_id", "service_id", "trip_id", "trip_headsign", "trip_short_name", "block_id"
     for journey in journeys:
         last = journey.rows[public_stops(journey)[-1]]
-        names = location_name(places[last.location]), train_number(journey)
+        names = location_name(places[last.location]), journey.name
         yield _route_id(journey), _SERVICE, _trip_id(journey), *names, blocks.get(last[:2], "")
 
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from atmo.errors import InputError
 from atmo.exchange.export.pages import BAND, BOTTOM, MARGIN, PALE, TOP, WIDTH, Page, text_width
-from atmo.exchange.export.public import clock, line_of, public_stops, train_number
+from atmo.exchange.export.public import clock, line_of, public_stops
 from atmo.exchange.export.selection import Selection
 from atmo.report.corridors import location_name
 from atmo.report.journeys import Journey
@@ -84,7 +84,7 @@ def _new_page(station: str, title: str) -> Page:
 
 
 def _draw(page: Page, y: float, departure: Departure, end: str, lines: list[str]) -> None:
-    line, number = line_of(departure.journey), train_number(departure.journey)
+    line, number = line_of(departure.journey), departure.journey.name
     page.text(_TIME, y + 12, clock(departure.row.departure), 11, align="right", bold=True)
     page.text(_TRAIN, y + 12, line or number, 9, width=_WAY - _TRAIN - 6, bold=True)
     page.text(_TRAIN, y + 12 + _SMALL_LINE, number if line else "", _SMALL, width=_WAY - _TRAIN - 6)

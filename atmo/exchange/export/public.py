@@ -28,11 +28,6 @@ def public_journeys(journeys: Iterable[Journey]) -> list[Journey]:
     raise InputError("None of these trains has two public stops: there is nothing to publish.")
 
 
-def train_number(journey: Journey) -> str:
-    group, train = journey.group, journey.rows[0].train
-    return group.train_name(train) if group and 1 <= train <= group.count else journey.name
-
-
 def line_of(journey: Journey) -> str:
     return (journey.group and journey.group.line) or ""
 

@@ -219,7 +219,7 @@ TRAINS = Layout(
         SpanField("dwell", SECONDS, "max"),
         Field("speed", _SPEED),
         Field("turnaround", SECONDS),
-        *_fields(LIST, "skip", "skip_return"),
+        *_fields(LIST, "skip", "skip_return", "names_return"),
     ],
     ["train"],
     parts=[CALLS, DEMAND],

@@ -94,6 +94,9 @@ class Service(Skips):
         alias="return",
         description="As many trains back: `mirror`, or the first one's departure.",
     )
+    names_return: Annotated[_Trains, WithJsonSchema(_IDS)] = Field(
+        default=[], description="As `names`, on the way back."
+    )
     skip_return: Annotated[_Trains, WithJsonSchema(_IDS)] = Field(
         default=[], description="As `skip`, on the way back."
     )

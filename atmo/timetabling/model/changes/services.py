@@ -68,8 +68,8 @@ def spell_out_service(data: Fields, group: Fields, service: Service) -> None:
     group["calls"][0]["departure"] = [*service.departure]
     if service.return_ is not None:
         _add_return(data, group, service, way)
-    elif service.skip_return or service.turnaround is not None:
-        raise ShortFormError("return", "missing; skip_return and turnaround need a return")
+    elif service.skip_return or service.names_return or service.turnaround is not None:
+        raise ShortFormError("return", "missing; names_return, skip_return and turnaround need it")
 
 
 def skip_trains(data: Fields, group: Fields, key: str, trains: list[str]) -> None:
@@ -141,7 +141,7 @@ def _add_return(data: Fields, out: Fields, service: Service, way: list[str]) -> 
     back: Fields = out | {
         "id": name,
         "calls": [*_calls(data, way[::-1], service)],
-        "names": [],
+        "names": service.names_return,
         "demand": [],
         ORIGIN: (name, 1),
     }
