@@ -79,7 +79,7 @@ class Store:
             return _RECORD.validate_python(json.loads(zlib.decompress(rows[0][0]))) if rows else None
         except (zlib.error, ValueError):
             raise DamagedRunError(
-                f"{self.folder / JOURNAL}: run {key} is damaged. The command that made it does it again."
+                f"{self.folder / JOURNAL}: run {key} is damaged. In a campaign, `atmo run` does it again."
             ) from None
 
     def get_whole(self, key: str) -> Record | None:

@@ -80,6 +80,8 @@ class UserCode:
     def _forget_other_modules(self) -> None:
         sources = (Path(file.name) for file in self.files if file.name.endswith(".py"))
         names = {source.with_suffix("").parts[0] for source in sources} - sys.stdlib_module_names - {"atmo"}
+        if self.installed:  # the program may have imported it, and compiled modules cannot be loaded twice
+            _imported_from.update({name: self.digest for name in names if name not in _imported_from})
         if stale := {name for name in names if _imported_from.get(name) != self.digest}:
             for module in [module for module in sys.modules if module.partition(".")[0] in stale]:
                 del sys.modules[module]

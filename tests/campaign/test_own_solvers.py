@@ -80,7 +80,7 @@ def test_the_examples_run_on_a_node_without_their_files_and_the_checker_scores_t
     conduct(loaded, "here", in_process, tracking=False)
     shutil.rmtree("own")
     (tmp_path / "atmo_postpone.py").unlink()
-    user_code._imported_from.clear()
+    del sys.modules["climb"], sys.modules["atmo_postpone"]
     conduct(pickle.loads(pickle.dumps(loaded)), "there", in_process, tracking=False)
     here, there = (pd.read_parquet(f"{name}/fronts.parquet") for name in ("here", "there"))
     pd.testing.assert_frame_equal(here, there)

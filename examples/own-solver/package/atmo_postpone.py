@@ -13,7 +13,7 @@ class Parameters(BaseModel):
 
 def search(run: atmo.SolverRun) -> None:
     rng, by = random.Random(run.seed), run.parameters.seconds
-    current = run.start or atmo.timetable_alone(run.instance)
+    current = first = run.start or atmo.timetable_alone(run.instance)
     run.start_clock()  # what comes before this line, such as compiling, is outside the budget
     run.offer(current)
     while not run.finished:
@@ -23,8 +23,9 @@ def search(run: atmo.SolverRun) -> None:
             conflict = rng.choice(conflicts)
             group, _ = rng.choice([conflict.first, conflict.second])
             trial = atmo.Timetable(tuple(later(row, by * (row.group == group)) for row in current.rows))
-            if not atmo.check_timetable(run.instance, trial).faults:
-                run.offer(current := trial)
+            past_a_window = atmo.check_timetable(run.instance, trial).faults
+            current = first if past_a_window else trial
+            run.offer(current)
 
 
 def later(row: atmo.Row, seconds: int) -> atmo.Row:
