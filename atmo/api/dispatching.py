@@ -13,7 +13,7 @@ from atmo.formats.dispatch_results import write_results
 from atmo.formats.documents import Document, load_document
 from atmo.formats.files import FilePath
 from atmo.kinds import kind_of
-from atmo.kinds.dispatching import Case, Dispatching
+from atmo.kinds.dispatching import DispatchCase, Dispatching
 from atmo.report.dispatching.page import render_report
 from atmo.runtime.budget import Budget
 from atmo.runtime.session import on_executor
@@ -87,9 +87,9 @@ def save_dispatch(result: DispatchResult, folder: FilePath, *, overwrite: bool =
     write_results(result, folder, render_report, overwrite=overwrite)
 
 
-def _case_of(problem: Problem | Document | FilePath) -> tuple[Dispatching, Case]:
+def _case_of(problem: Problem | Document | FilePath) -> tuple[Dispatching, DispatchCase]:
     if isinstance(problem, Problem):
-        return Dispatching(), Case(problem)
+        return Dispatching(), DispatchCase(problem)
     document = problem if isinstance(problem, Document) else load_document(problem)
     kind = kind_of(document)
     if isinstance(kind, Dispatching):

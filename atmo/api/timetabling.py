@@ -9,7 +9,7 @@ from atmo.formats.files import FilePath
 from atmo.formats.instance_file import load_instance
 from atmo.formats.results import write_results
 from atmo.formats.timetable_csv import load_timetable
-from atmo.kinds.timetabling import Plan, Timetabling, search_front, solver_of
+from atmo.kinds.timetabling import Timetabling, TimetablingCase, search_front, solver_of
 from atmo.report.page import render_report
 from atmo.runtime.budget import Budget
 from atmo.runtime.session import on_executor
@@ -87,7 +87,7 @@ def solve(
         objectives = solver_of(chosen).objectives(instance)
     if start is not None and not isinstance(start, Timetable):
         start = load_timetable(start, instance)
-    plan = Plan(instance, start)
+    plan = TimetablingCase(instance, start)
     job = Job(plan, chosen, kind.objectives(plan, objectives), budget, seed)
     kind.vet(job)
     return on_executor(lambda executor: search_front(job, executor, on_progress), workers, address)

@@ -9,12 +9,12 @@ from atmo.cli.messages import say
 from atmo.dispatching.arrays import compile_problem
 from atmo.dispatching.infeasibility import why_infeasible
 from atmo.errors import counted
-from atmo.kinds.dispatching import Case, Dispatching
+from atmo.kinds.dispatching import DispatchCase, Dispatching
 
 _FAILS, _INFEASIBLE = 1, 3
 
 
-def check_dispatching(kind: Dispatching, case: Case, path: Path, solution: Path | None) -> None:
+def check_dispatching(kind: Dispatching, case: DispatchCase, path: Path, solution: Path | None) -> None:
     if solution is None:
         say(f"{path} is valid: {size_of(case.problem)}.")
         if reason := why_infeasible(case.problem, compile_problem(case.problem)):

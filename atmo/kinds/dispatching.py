@@ -20,7 +20,7 @@ from atmo.kinds.own_solvers import ProgramFiles, run_own_solver
 from atmo.runtime.executor import Executor
 
 
-class Case(NamedTuple):
+class DispatchCase(NamedTuple):
     problem: Problem
     source: Any = None  # whatever else its format needs to write and judge solutions
     text: str = ""  # of its file, for a user's program
@@ -40,18 +40,18 @@ class Dispatching:
     def recognises(self, data: object) -> bool:
         return displib.is_displib(data)
 
-    def read(self, document: Document) -> Case:
-        return Case(displib.read_problem(document))
+    def read(self, document: Document) -> DispatchCase:
+        return DispatchCase(displib.read_problem(document))
 
-    def judge_file(self, case: Case, path: Path) -> Judgement:
+    def judge_file(self, case: DispatchCase, path: Path) -> Judgement:
         verdict = check_solution(case.problem, displib.load_solution(path))
         faults = (str(verdict.fault),) if verdict.fault else ()
         return Judgement(faults, {name: verdict.value(name) for name in OBJECTIVES})
 
-    def read_solution(self, case: Case, path: Path) -> Solution:
+    def read_solution(self, case: DispatchCase, path: Path) -> Solution:
         return displib.load_solution(path)
 
-    def written(self, case: Case, solution: Solution) -> tuple[str, tuple[str, ...]]:
+    def written(self, case: DispatchCase, solution: Solution) -> tuple[str, tuple[str, ...]]:
         """The text of a solution's file, and its faults by any rules that the format adds to the model's."""
         return displib.solution_text(solution, check_solution(case.problem, solution).cost), ()
 
@@ -59,11 +59,13 @@ class Dispatching:
     def catalogue(self) -> Catalogue:
         return catalogue()
 
-    def load(self, document: Document, files: Mapping[str, Path], switches: Mapping[str, object]) -> Case:
+    def load(
+        self, document: Document, files: Mapping[str, Path], switches: Mapping[str, object]
+    ) -> DispatchCase:
         case = self.read(document)._replace(text=json.dumps(document.data, default=str))
         return self.restrict(case, files.get("links"), switches.get("closed"))
 
-    def restrict(self, case: Case, links: Path | None, closed: object) -> Case:
+    def restrict(self, case: DispatchCase, links: Path | None, closed: object) -> DispatchCase:
         """Add the links in a file, and close a resource or a list of them."""
         problem = case.problem
         if links:
@@ -72,9 +74,9 @@ class Dispatching:
             problem = load_links(links, problem)
         if closed not in (None, ""):
             problem = dataclasses.replace(problem, closed=problem.closed | _resources(problem, closed))
-        return case if problem is case.problem else Case(problem, case.source)
+        return case if problem is case.problem else DispatchCase(problem, case.source)
 
-    def objectives(self, problem: Case, names: Sequence[str] | None) -> tuple[Objective, ...]:
+    def objectives(self, problem: DispatchCase, names: Sequence[str] | None) -> tuple[Objective, ...]:
         given = list(names or OBJECTIVES[:1])
         name = given[0].strip().lower().replace("-", "_")
         if len(given) > 1 or name not in OBJECTIVES:

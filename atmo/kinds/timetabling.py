@@ -48,7 +48,7 @@ CATALOGUE = Catalogue(
 )
 
 
-class Plan(NamedTuple):
+class TimetablingCase(NamedTuple):
     instance: Instance
     start: Timetable | None = None
 
@@ -63,11 +63,15 @@ class Timetabling:
     def recognises(self, data: object) -> bool:
         return isinstance(data, dict) and data.get("format") == FORMAT
 
-    def load(self, document: Document, files: Mapping[str, Path], switches: Mapping[str, object]) -> Plan:
+    def load(
+        self, document: Document, files: Mapping[str, Path], switches: Mapping[str, object]
+    ) -> TimetablingCase:
         instance = read_instance(document)
-        return Plan(instance, load_timetable(files["start"], instance) if "start" in files else None)
+        return TimetablingCase(
+            instance, load_timetable(files["start"], instance) if "start" in files else None
+        )
 
-    def objectives(self, problem: Plan, names: Sequence[str] | None) -> tuple[Objective, ...]:
+    def objectives(self, problem: TimetablingCase, names: Sequence[str] | None) -> tuple[Objective, ...]:
         chosen = choose_objectives(problem.instance, names)
         rows = {name: OBJECTIVES[name] for name in chosen if name != "cfl"}
         return tuple(Objective(name, row.maximised, row.unit) for name, row in rows.items())

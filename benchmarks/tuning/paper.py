@@ -7,7 +7,7 @@ import numpy as np
 from atmo.campaign.runs import Case, RunSpec
 from atmo.contract import Config, Point
 from atmo.formats.config_file import load_config
-from atmo.kinds.timetabling import Plan, Timetabling
+from atmo.kinds.timetabling import Timetabling, TimetablingCase
 from atmo.runtime.budget import Budget
 from atmo.runtime.executor import InProcessExecutor
 from atmo.timetabling.generator import generate
@@ -49,7 +49,7 @@ class Colonies:
         return float(np.mean([self.cost(values, one, seed) for one in unseen for seed in range(_TEST_SEEDS)]))
 
     def _case(self, seed: int) -> Case:
-        plan = Plan(generate("bb", seed=seed, window=30, removed=_GROUPS_REMOVED).instance)
+        plan = TimetablingCase(generate("bb", seed=seed, window=30, removed=_GROUPS_REMOVED).instance)
         return Case(str(seed), self._kind, "", self._kind.objectives(plan, ["ttt"]), Case.pack(plan))
 
     def _front(self, case: Case, config: Config, seed: int, budget: Budget) -> tuple[Point, ...]:
