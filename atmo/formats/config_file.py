@@ -25,7 +25,7 @@ FORMAT = "atmo-config/1"
 _SOLVER_KEYS = ("solver", "function", "runner")
 _KEYS = ("format", "base", "solver", *own_solver.KEYS, "set")
 _PROGRAM_OPTIONS = ("seed", "time", "iterations", "out")
-_NUMBER_OR_BOOLEAN = re.compile(r"true|false|-?(0|[1-9][0-9]{0,17})(\.[0-9]+)?([eE][-+]?[0-9]{1,2})?")
+_NUMBER_OR_BOOLEAN = re.compile(r"(?i)true|false|-?(0|[1-9][0-9]{0,17})(\.[0-9]+)?([eE][-+]?[0-9]{1,2})?")
 _PACKAGE = Path(__file__).resolve().parents[1]
 
 
@@ -302,4 +302,6 @@ def _value(annotation: Any, value: Any) -> Any:
 
 def _free_value(value: Any) -> Any:
     """Text from `--set` or from a study becomes the number or the boolean that it spells."""
-    return json.loads(value) if isinstance(value, str) and _NUMBER_OR_BOOLEAN.fullmatch(value) else value
+    return (
+        json.loads(value.lower()) if isinstance(value, str) and _NUMBER_OR_BOOLEAN.fullmatch(value) else value
+    )

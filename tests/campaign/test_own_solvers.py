@@ -100,7 +100,7 @@ def test_a_program_gets_its_arguments_without_a_shell_in_the_campaign_s_folder()
         json.dump(seen, open("seen", "w"))
         shutil.copy("alone.csv", sys.argv[8])
     """
-    config = {"runner": ["python3", "mine.py", "$(x) *"], "set": {"depth": 3, "deep": True, "way": "a b"}}
+    config = {"runner": ["python3", "mine.py", "$(x) *"], "set": {"depth": 3, "deep": "TRUE", "way": "a b"}}
     keys = {"instances": [{"file": "line.yaml", "start": "alone.csv"}], "budget": {"time": 5}, "seeds": [7]}
     row = only_run(config, source, **keys, objectives="ttt,st", set={"milp": False, "shared": 1})
     arguments, instance, start, objectives = json.loads(Path("seen").read_text())
