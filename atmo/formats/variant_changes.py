@@ -1,7 +1,6 @@
 """The changes that a variants file can name, and the keys that go with each."""
 
 from collections.abc import Callable, Iterable
-from itertools import zip_longest
 from typing import Annotated, Any, NamedTuple
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, create_model
@@ -107,8 +106,8 @@ def _revalidate(data: Fields, changed: Fields) -> None:
     origins = {group["id"]: group[ORIGIN] for group in data["groups"]}
     for group in fresh["groups"]:
         group[ORIGIN] = origins.get(group["id"], group[ORIGIN])
-    for old, new in zip_longest(data["links"], fresh["links"], fillvalue={}):
-        new[ORIGIN] = old.get(ORIGIN)
+    for index, link in enumerate(fresh["links"]):
+        link[ORIGIN] = data["links"][index][ORIGIN] if index < len(data["links"]) else None
     data |= fresh
 
 

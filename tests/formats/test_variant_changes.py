@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from atmo.errors import InputError
+from atmo.errors import InputError, InputWarning
 from atmo.formats.instance_file import parse_instance
 from atmo.formats.variant_changes import apply_changes
 from atmo.timetabling.checker.verdict import check_timetable
@@ -145,7 +145,8 @@ def test_a_closed_section_stays_closed_when_it_becomes_two(change):
 
 
 def test_works_free_the_touched_trains_and_send_them_over_the_other_track_between_crossovers():
-    instance = changed(WORKS)
+    with pytest.warns(InputWarning, match="trains share one track from A to D"):
+        instance = changed(WORKS)
     groups = by_id(instance.groups)
     assert [name for name, group in groups.items() if group.type == "optional"] == ["up 2", "down 2"]
     assert [(closure.section, closure.start) for closure in instance.closures] == [("BC", 7 * 3600)]

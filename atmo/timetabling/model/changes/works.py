@@ -1,12 +1,13 @@
 """Works: one track between two stations is closed for some hours, and trains use the one that remains."""
 
+import warnings
 from collections import Counter
 from collections.abc import Collection, Iterator
 from copy import deepcopy
 from dataclasses import dataclass
 from itertools import pairwise
 
-from atmo.errors import InputError
+from atmo.errors import InputError, InputWarning
 from atmo.timetabling.model.changes.draft import Fields, as_instance, chosen, neighbours, way_between
 from atmo.timetabling.model.changes.tracks import DIRECTED, for_direction
 from atmo.timetabling.model.changes.trains import take_out, trains_of, widen_link
@@ -40,6 +41,11 @@ def close_track(data: Fields, works: Works) -> None:
         raise InputError("name two different locations")
     chosen(data, "locations", [*works.crossovers])
     line = _Line(data, works)
+    if (line.way[0], line.way[-1]) != (works.origin, works.destination):
+        text = (
+            f"trains share one track from {line.way[0]} to {line.way[-1]}, as no halt between has a crossover"
+        )
+        warnings.warn(f"close_track: {text}; if one has, name it in `crossovers`", InputWarning, stacklevel=2)
     routes = resolve_routes(as_instance(data))
     times = {route.group.id: _published_times(route) for route in routes}
     on_stretch = {train for route in routes for train in _on_stretch(route, times, line.way, works)}
