@@ -63,10 +63,10 @@ def head(cores: int) -> Iterator[str]:
             node.terminate()
 
 
-def busy_share(runs: pd.DataFrame, cores: int) -> float:
-    """The share of the cores' time that they slept, from the first run's start to the last run's."""
+def per_cent(runs: pd.DataFrame, seconds: "pd.Series | float", cores: int) -> str:
+    """The share of the cores' time that the runs' `seconds` fill, from the first start to the last."""
     begin, end = runs.started.min(), runs.started.max()
-    return float((end - runs.started).clip(upper=_SECONDS).sum() / (cores * (end - begin)))
+    return f"{100 * (end - runs.started).clip(upper=seconds).sum() / (cores * (end - begin)):.1f}"
 
 
 def measure(folder: Path, cores: int, rounds: int) -> None:
@@ -88,15 +88,15 @@ def measure(folder: Path, cores: int, rounds: int) -> None:
     assert not result.tracking_error, result
     runs = pd.read_parquet(folder / "out/runs.parquet")
     feeding = (meter.spent[-1] - meter.spent[0]) / (len(runs) - 1)
-    print_table(
-        ["Cores", "Runs", "Busy, %", "MLflow behind, s", "Feeding, ms a run", "Whole driver, ms a run"],
-        [
-            [
-                *(cores, len(runs), f"{100 * busy_share(runs, cores):.1f}", f"{behind:.0f}"),
-                *(f"{1000 * feeding:.1f}", f"{1000 * spent / len(runs):.0f}"),
-            ]
-        ],
-    )
+    figures = {
+        "Runs": len(runs),
+        "Cores busy with a run, %": per_cent(runs, runs.wall_seconds, cores),
+        "Cores in its sleep, %": per_cent(runs, _SECONDS, cores),
+        "MLflow behind at the end, s": f"{behind:.0f}",
+        "Feeding, CPU ms a run": f"{1000 * feeding:.1f}",
+        "Whole driver, CPU ms a run": f"{1000 * spent / len(runs):.0f}",
+    }
+    print_table(list(figures), [list(figures.values())])
 
 
 if __name__ == "__main__":
