@@ -5,7 +5,7 @@ import os
 import random
 import signal
 import time
-from contextlib import nullcontext, suppress
+from contextlib import nullcontext
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Literal
@@ -14,7 +14,6 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from atmo.campaign.campaign_file import load_campaign
 from atmo.campaign.driver import conduct
-from atmo.campaign.runs import perform
 from atmo.contract import Catalogue, Objective, Outcome, Point
 from atmo.runtime.executor import InProcessExecutor, attempt
 
@@ -80,16 +79,6 @@ def write_campaign(folder, configs=None, toys=2, **keys):
     data = {"format": "atmo-campaign/1", "instances": ["toy*.json"], "configs": entries, "seeds": [1, 2]}
     (folder / "study.yaml").write_text(json.dumps(data | {"budget": {"iterations": 1}} | keys))
     return folder / "study.yaml"
-
-
-def perform_after_gate(gate, spec, executor):
-    """Runs with a seed above 2 say that they have begun, and wait until the gate's folder is gone."""
-    if spec.seed > 2:
-        with suppress(FileNotFoundError):
-            (gate / spec.key).touch()
-        while gate.exists():
-            time.sleep(0.05)
-    return perform(spec, executor)
 
 
 def attempts(folder):

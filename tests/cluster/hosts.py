@@ -22,6 +22,7 @@ _TOOLS = ("ip", "unshare", "nsenter", "ssh", "ssh-keygen", "sshd", "rsync")
 PATH = "/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin"
 # When the first process of a PID namespace dies, the system ends all the others.
 _UNSHARE = ("unshare", "--net", "--pid", "--mount-proc", "--uts", "--ipc", "--time", "--fork", "--kill-child")
+_KEPT = sorted({os.fspath(ROOT), sys.prefix, sys.base_prefix})  # seen on a host, even if they are in /tmp
 _LIVE = "echo ready; cat"  # until this process closes the pipe or dies
 
 _BOOT = """
@@ -64,6 +65,8 @@ def obstacle() -> str | None:
     """Why test hosts cannot be made here, if they cannot."""
     if missing := [tool for tool in _TOOLS if not shutil.which(tool, path=PATH)]:
         return f"needs {', '.join(missing)}"
+    if any(folder.startswith("/mnt/") for folder in _KEPT):
+        return "needs the clone and its Python outside /mnt, where a host has its home folder"
     probe = [
         *_UNSHARE,
         "sh",
@@ -137,14 +140,13 @@ def output_of(process: subprocess.Popen[str], seconds: float = 1200) -> str:
 @contextlib.contextmanager
 def network(addresses: Mapping[str, str], variables: Mapping[str, str]) -> Iterator[dict[str, Host]]:
     """Hosts by name, with addresses in 192.0.2.0/24. The user `atmo` has `variables`, and a key to all."""
-    kept = sorted({os.fspath(ROOT), sys.prefix, sys.base_prefix} - {"/usr", "/usr/local"})
     with contextlib.ExitStack() as stack:
         seed = Path(stack.enter_context(tempfile.TemporaryDirectory()))
         _fill_home(seed, addresses, variables)
         switch = stack.enter_context(contextlib.closing(Host("ip link add name hub up type bridge")))
         hosts = {}
         for number, (name, address) in enumerate(addresses.items()):
-            host = Host(_BOOT, name, os.fspath(seed), *kept, uptime=10_000 * number)
+            host = Host(_BOOT, name, os.fspath(seed), *_KEPT, uptime=10_000 * number)
             hosts[name] = stack.enter_context(contextlib.closing(host))
             # Process ids are this machine's, so only the network is entered.
             cable = f"link add name port{number} up master hub type veth peer name eth0 netns {host.pid}"

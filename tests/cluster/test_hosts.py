@@ -29,6 +29,7 @@ QUICK_TO_NOTICE = {
     "RAY_health_check_period_ms": "500",
     "RAY_health_check_timeout_ms": "2000",
 }
+# pip reads the 0 as "do not isolate the build".
 TO_INSTALL = {"PATH": f"{sys.base_prefix}/bin:{PATH}", "PIP_NO_INDEX": "1", "PIP_NO_BUILD_ISOLATION": "0"}
 INSTALLED = {"PATH": f"{sys.prefix}/bin:{PATH}", "PYTHONPATH": f"{HOME}/.site:{ROOT}"}
 SLURM = f"""
@@ -101,6 +102,17 @@ def ray_up(hosts):
     # The launcher reads every file below its folder, so it gets a clone without environment or data.
     laptop.run(f"rsync -a --filter ':- .gitignore' --exclude .git {ROOT}/ clone")
     return laptop.run(f"cd clone; {sys.prefix}/bin/ray up ~/cluster.yaml --yes --disable-usage-stats")
+
+
+def test_the_launcher_takes_our_cluster_file():
+    from ray.autoscaler._private.util import prepare_config, validate_config
+
+    config = prepare_config(yaml.safe_load((ROOT / "cluster.yaml").read_text()))
+    validate_config(config)
+    (machines,) = config["available_node_types"].values()
+    assert machines["min_workers"] == machines["max_workers"] == len(config["provider"]["worker_ips"])
+    for command in config["head_start_ray_commands"] + config["worker_start_ray_commands"]:
+        assert command.rpartition("; ")[2].startswith("~/atmo-venv/bin/atmo node ")
 
 
 def test_losing_one_host_and_gaining_another_changes_no_result(work):
