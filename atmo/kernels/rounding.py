@@ -17,8 +17,9 @@ def round_to_steps(network: Network, reach: int) -> None:
     """
     nodes, on_steps = network.nodes[: network.sizes[0].nodes], True
     for node in nodes:
-        on_steps = on_steps and node.time % node.step == 0
-        node.distance = node.time + node.step // 2 - (node.time + node.step // 2) % node.step  # the goal
+        if node.step > 1:
+            node.distance = node.time + node.step // 2 - (node.time + node.step // 2) % node.step  # the goal
+            on_steps = on_steps and node.distance == node.time
     if on_steps:
         return
     # Each pass starts beyond a known solution, and so finds one: first the start, then the first pass's.

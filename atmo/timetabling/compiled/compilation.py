@@ -42,6 +42,7 @@ def compile_instance(instance: Instance) -> Problem:
     for route in resolve_routes(instance):
         rows.add_group(route)
     calls, visits = _records(rows.calls, CALL), _records(rows.visits, VISIT)
+    calls.clearance = np.array(rows.clearances)[calls.section]
     cap, (links, vehicles) = instance.stability_cap, compile_links(instance, visits)
     return Problem(
         groups=_records(rows.groups, GROUP),
@@ -52,7 +53,7 @@ def compile_instance(instance: Instance) -> Problem:
         rules=_records(rows.rules, RULE),
         visits=visits,
         at_location=_index_locations(visits, calls, vehicles, cap),
-        on_section=_index_sections(visits, calls, cap + np.array(rows.section_reach, np.int64)),
+        on_section=_index_sections(visits, calls, cap),
         links=links,
         vehicles=vehicles,
         closures=_records(rows.closures, CLOSURE),
@@ -107,7 +108,7 @@ class _Rows:
         self.section_index = {section.id: index for index, section in enumerate(instance.sections)}
         self.stock_index: dict[str, int] = defaultdict(lambda: len(self.stock_index))
         self.rule_slices: dict[tuple[str, str], tuple[int, int]] = {}
-        self.section_reach = [0] * len(instance.sections)
+        self.clearances = [0] * len(instance.sections)
         self.groups: list[Fields] = []
         self.trains: list[Fields] = []
         self.calls: list[Fields] = []
@@ -227,7 +228,7 @@ class _Rows:
         clearance = max(section.headway, section.headway_at_exit, crossing, *by_rule)
         # A headway counts from the entry, so only a slope above 1 can push it further past the exit.
         by_slope = math.ceil(max(0, run.headway_slope - 1) * longest_run)
-        self.section_reach[index] = max(self.section_reach[index], clearance + by_slope)
+        self.clearances[index] = max(self.clearances[index], clearance + by_slope)
         return {
             "section": index,
             "forward": leg.direction == "forward",
@@ -235,7 +236,6 @@ class _Rows:
             "headway": section.headway,
             "exit_headway": section.headway_at_exit,
             "crossing": crossing,
-            "clearance": clearance,
             "first_rule": first_rule,
             "end_rule": end_rule,
             "time": [run.time[event] for event in EVENTS],
@@ -315,10 +315,10 @@ def _index_locations(visits: Records, calls: Records, vehicles: Array, cap: int)
     return _index(visits, "at_location", users, calls.location[visits.call], start, end)
 
 
-def _index_sections(visits: Records, calls: Records, reach: Array) -> Array:
+def _index_sections(visits: Records, calls: Records, cap: int) -> Array:
     users = np.flatnonzero(calls.section[visits.call] != NONE)
     sections = calls.section[visits.call[users]]
-    end = visits.latest_arrival[users + 1] + reach[sections]
+    end = visits.latest_arrival[users + 1] + calls.clearance[visits.call[users]] + cap
     return _index(visits, "on_section", users, sections, visits.earliest_departure[users], end)
 
 

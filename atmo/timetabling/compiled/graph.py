@@ -134,5 +134,5 @@ def pair_arcs(problem: Problem, schedule: Records, pair: Record, in_order: bool)
 @inline_kernel
 def kept_arcs(problem: Problem, schedule: Records, pair: Record) -> tuple[Arc, Arc]:
     """The arcs of the order that a pair has in the schedule, or comes nearest to."""
-    ahead, behind = pair_arcs(problem, schedule, pair, True), pair_arcs(problem, schedule, pair, False)
-    return ahead if buffer_of(schedule, ahead) >= buffer_of(schedule, behind) else behind
+    ahead = pair_arcs(problem, schedule, pair, True)
+    return ahead if buffer_of(schedule, ahead) >= pair.buffer else pair_arcs(problem, schedule, pair, False)

@@ -69,20 +69,18 @@ def gather_on_tracks(
     """Fill `found` with what a stay within `start`..`end` can hit at its location, and return how many."""
     train = problem.trains[problem.visits[first_visit].train]
     call, period = problem.calls[problem.visits[first_visit].call], problem.groups[train.group].period
-    separation, count = track_rule(call).seconds, 0
+    separation, holds, count = track_rule(call).seconds, len(problem.vehicles) > 0, 0
     for member in range(members):
         index, shift, first = first_visit + member * train.length, member * period, count
         visit = problem.visits[index]
         in_vehicle = visit.end_of_vehicle > 0  # its track is held beyond its own stay
         for position in range(visit.first_at_location, visit.end_at_location):
             other = as_int64(problem.at_location[position])
-            if schedule[other].track == NONE:
-                continue
-            after = time_of(schedule, release_event(problem, schedule, other)) + separation - shift
+            frees = release_event(problem, schedule, other) if holds else 2 * other + DEPARTURE
+            after = time_of(schedule, frees) + separation - shift
             before = schedule[other].arrival - separation - shift
-            if (in_vehicle or (after > start and before < end)) and shares_track(
-                problem, schedule, index, other
-            ):
+            near = in_vehicle or (after > start and before < end)
+            if near and schedule[other].track != NONE and shares_track(problem, schedule, index, other):
                 _block(found[count], after, before, schedule[other].track)
                 _name(found[count], visit.train, problem.visits[other].train, -1 - call.location, True)
                 count += 1
@@ -109,13 +107,16 @@ def gather_on_section(
     train = problem.trains[problem.visits[first_visit].train]
     call, period = problem.calls[problem.visits[first_visit].call], problem.groups[train.group].period
     most_added = added_headway(call, event, end - start) if call.headway_slope > 1 else 0
-    count = 0
+    earliest, latest, count = start - call.clearance, end + most_added + call.clearance, 0
     for member in range(members):
         index, shift = first_visit + member * train.length, member * period
         visit = problem.visits[index]
         for position in range(visit.first_on_section, visit.end_on_section):
             other = as_int64(problem.on_section[position])
-            if schedule[other].track != NONE and can_conflict(visit, problem.visits[other]):
+            near = (
+                schedule[other + 1].arrival > earliest + shift and schedule[other].departure < latest + shift
+            )
+            if near and schedule[other].track != NONE and can_conflict(visit, problem.visits[other]):
                 obstacle = found[count]
                 _limit_run(problem, schedule, index, event, other, shift, obstacle)
                 _name(obstacle, visit.train, problem.visits[other].train, call.section, True)

@@ -41,9 +41,9 @@ def find_pairs(
     """List the pairs of the visits from `first` to `end` that have less than `reach` seconds to spare.
 
     Pairs on a track or a section must spare them beyond `margin`. With `once`, a pair is listed for only one
-    of its visits. Returns their number, even if `found` cannot hold them all, and the stability.
+    of its visits. Returns their number, even if `found` cannot hold them all, and with `once` the stability.
     """
-    count, smallest = 0, problem.stability_cap
+    count, smallest = 0, problem.stability_cap if once else 0
     for one in range(first, end):
         visit, track = problem.visits[one], schedule[one].track
         if track == NONE:
@@ -60,7 +60,13 @@ def find_pairs(
                     count = _note(found, count, one, other, ON_TRACK, 0, -1 - call.location, buffer)
         for at in range(visit.own_on_section + 1 if once else visit.first_on_section, visit.end_on_section):
             other = as_int64(problem.on_section[at])
-            if schedule[other].track != NONE and can_conflict(visit, problem.visits[other]):
+            # Most pairs are so far apart that the rule need not be worked out.
+            apart = max(
+                schedule[other].departure - schedule[one + 1].arrival,
+                schedule[one].departure - schedule[other + 1].arrival,
+            )
+            near = apart - call.clearance < max(smallest, margin + reach)
+            if near and schedule[other].track != NONE and can_conflict(visit, problem.visits[other]):
                 buffer = _section_buffer(problem, schedule, one, other)
                 smallest = min(smallest, buffer)
                 if buffer < margin + reach:

@@ -104,7 +104,7 @@ def _move(problem: Problem, schedule: Records, visit: int, track: int, stability
             fits = fits and chosen_option(problem, call, schedule[mate]) == option
     for position in range(_vehicle_size(problem, visit)):
         mate = _of_vehicle(problem, visit, position)
-        fits = fits and find_pairs(problem, schedule, mate, mate + 1, 0, 0, False, none)[1] >= stability
+        fits = fits and find_pairs(problem, schedule, mate, mate + 1, stability, 0, False, none)[0] == 0
     for position in range(0 if fits else _vehicle_size(problem, visit)):
         mate = _of_vehicle(problem, visit, position)
         schedule[mate].track = old if schedule[mate].track == track else schedule[mate].track

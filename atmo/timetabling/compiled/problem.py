@@ -27,7 +27,7 @@ CALL = record_type(
     " curved"  # a bit for each stop pattern that has an energy curve
     " resolution"  # the departure is a multiple of it
     " planned"  # the first train's departure, or its arrival at the last call; or NONE
-    " clearance"  # the most seconds that a rule of the section asks for behind this run, supplements aside
+    " clearance"  # no rule of the section holds a train back for longer after another has left it
     " location_tracks first_closure end_closure",
     "energy_slope headway_slope",
     ("time", "i8", (4,)),  # by stop pattern

@@ -29,10 +29,7 @@ def candidate_pairs(objects: ProblemObjects, part: Part) -> tuple[list[Pair], li
     held = vehicle_spans(objects.visits, objects.vehicles, earliest_arrival, cleared)
     at_location = _overlaps(present, calls["location"], *held)
 
-    latest_exit = np.roll(latest_arrival, -1)
-    # A headway counts from the entry, so only a slope above 1 can push it further past the exit.
-    by_slope = np.ceil(np.maximum(0, calls["headway_slope"] - 1) * (latest_exit - earliest_departure))
-    cleared = latest_exit + calls["clearance"] + by_slope.astype(np.int64) + part.buffer[1]
+    cleared = np.roll(latest_arrival, -1) + calls["clearance"] + part.buffer[1]
     running = present[calls["section"][present] != NONE]
     on_section = _overlaps(running, calls["section"], earliest_departure, cleared)
 
