@@ -12,7 +12,7 @@ from atmo.report.savings import savings_against_start
 from atmo.report.variant import Variant, differences
 from atmo.timetabling.checker.verdict import Checker, Conflict, Verdict
 from atmo.timetabling.model.instance import Instance
-from atmo.timetabling.model.timetable import Timetable
+from atmo.timetabling.model.timetable import Timetable, Values
 from atmo.timetabling.objectives import CHOICES, OBJECTIVES
 from atmo.timetabling.result import Result
 
@@ -43,7 +43,9 @@ def page_content(variants: Sequence[Variant]) -> dict[str, Any]:
         "category_colours": list(category_colours(*instances).items()),
         "line_colours": LINE_COLOURS,
         "choices": CHOICES,
-        "further_objectives": [(name, row.title) for name, row in OBJECTIVES.items() if row.needs],
+        "further_objectives": [
+            (name, row.title) for name, row in OBJECTIVES.items() if name not in Values._fields
+        ],
         "buffer_reach": BUFFER_REACH,
         "differences": differences(instances[0], instances[-1]),
         "variants": [_variant(variant) for variant in variants],

@@ -7,7 +7,7 @@ from atmo.timetabling.compiled.lone_times import lone_travel_times
 from tests.instances import example_data
 from tests.timetabling.solving import context_of, judged, shuttle, with_or_without_planning_fields
 
-pytestmark = pytest.mark.kernels
+pytestmark = [pytest.mark.kernels, pytest.mark.filterwarnings("ignore::atmo.InputWarning")]
 
 
 @settings(max_examples=4 * settings().max_examples)

@@ -108,6 +108,8 @@ def _joined(problem: Problem, schedule: Records, one: int, other: int) -> bool:
 
 @inline_kernel
 def _track_buffer(problem: Problem, schedule: Records, one: int, other: int) -> int:
+    if schedule[one].arrival > schedule[other].arrival:
+        one, other = other, one
     ahead = buffer_of(schedule, track_arcs(problem, schedule, one, other))
     return ahead if ahead > 0 else max(ahead, buffer_of(schedule, track_arcs(problem, schedule, other, one)))
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from atmo.kernels.jit import entry_kernel, inline_kernel, kernel
 from atmo.kernels.random import below, uniform
 from atmo.kernels.records import Array
-from atmo.timetabling.compiled.problem import OPTIONAL, Problem
+from atmo.timetabling.compiled.problem import NONE, OPTIONAL, Problem
 from atmo.timetabling.lns.costs import total_cost
 from atmo.timetabling.lns.insertion import insert, pin_away
 from atmo.timetabling.lns.retiming import retime
@@ -38,11 +38,15 @@ def _choose(chosen: Array, count: int, train: int) -> int:
 @kernel
 def _add_neighbours(problem: Problem, work: Workspace, count: int, size: int, reach: int) -> int:
     """Grow the chosen trains towards `size` by those that come within `reach` of one, often at one place."""
+    listed, found = NONE, 0
     for _ in range(2 * size):
         if count >= size:
             break
-        train = problem.trains[work.chosen[below(count) if uniform() < 0.5 else 0]]
-        pairs = work.pairs[: list_pairs(problem, work, train.first_visit, train.length, reach)]
+        index = work.chosen[below(count) if uniform() < 0.5 else 0]
+        if index != listed:
+            train = problem.trains[index]
+            listed, found = index, list_pairs(problem, work, train.first_visit, train.length, reach)
+        pairs = work.pairs[:found]
         first = below(len(pairs))
         for step in range(min(len(pairs), 1 + below(3), size - count)):
             count = _choose(

@@ -151,9 +151,9 @@ def _label_departures(problem: Problem, work: Workspace, visit: int, end: int) -
         cost = 0.0 if at_end else option.dwell_low - work.floors[index].dwell
         low, high = option.dwell_low, option.dwell_high
         free = high if at_end else low
-        for tried in range(tracks):
-            turn = tried + request.track_turn + _heading(problem, index)
-            track = problem.option_tracks[option.first_track + (turn % tracks if tracks > 1 else 0)]
+        turn = (request.track_turn + _heading(problem, index)) % tracks if tracks > 1 else 0
+        for tried in range(turn, turn + tracks):
+            track = problem.option_tracks[option.first_track + (tried - tracks if tried >= tracks else tried)]
             gates = _gate_track(work, obstacles, track)
             edge = Edge(low, high, opens, closes, cost, free, request.bound, at, track, 1)
             parents = range(tails.first_arrival, tails.end_arrival)

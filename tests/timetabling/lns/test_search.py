@@ -18,7 +18,7 @@ from tests.instances import small_instances
 from tests.timetabling.brute_force import TooManyError, train_paths
 from tests.timetabling.solving import context_of, judged, shuttle, with_or_without_planning_fields, with_path
 
-pytestmark = pytest.mark.kernels
+pytestmark = [pytest.mark.kernels, pytest.mark.filterwarnings("ignore::atmo.InputWarning")]
 
 
 def search_on(context, seed=1, **changes):

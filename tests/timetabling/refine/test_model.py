@@ -17,6 +17,8 @@ from tests.instances import small_cases
 from tests.timetabling.refine.cases import busy_line, case_of, crossing
 from tests.timetabling.solving import with_or_without_planning_fields
 
+pytestmark = pytest.mark.filterwarnings("ignore::atmo.InputWarning")
+
 PRICES = [{"ttt": 1}, {"ec": 1}, {"st": 1}, {"ttt": 0.3, "ec": 0.7, "st": 1.9}]
 
 
