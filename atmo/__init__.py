@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from atmo.runtime.executor import WorkerError
     from atmo.timetabling.analysis.vehicles import vehicles_of
     from atmo.timetabling.checker.verdict import Verdict, check_timetable
+    from atmo.timetabling.delays.punctuality import Simulation, simulate
     from atmo.timetabling.generator import Generated, generate, generate_suite
     from atmo.timetabling.model.alone import timetable_alone
     from atmo.timetabling.model.instance import Instance
@@ -55,6 +56,7 @@ __all__ = [
     "Progress",
     "Result",
     "Row",
+    "Simulation",
     "Solution",
     "Solver",
     "SolverRun",
@@ -82,6 +84,7 @@ __all__ = [
     "save_results",
     "save_tables",
     "save_timetable",
+    "simulate",
     "solve",
     "status",
     "timetable_alone",
@@ -110,6 +113,7 @@ _HOMES = {
     "runtime.executor": ("WorkerError",),
     "timetabling.analysis.vehicles": ("vehicles_of",),
     "timetabling.checker.verdict": ("Verdict", "check_timetable"),
+    "timetabling.delays.punctuality": ("Simulation", "simulate"),
     "timetabling.generator": ("Generated", "generate", "generate_suite"),
     "timetabling.model.alone": ("timetable_alone",),
     "timetabling.model.instance": ("Instance",),

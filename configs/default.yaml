@@ -9,3 +9,4 @@ set:
   bound_share: 0.5
   advice_share: 0.25
   same_platforms: true
+  delay_share: 0.75

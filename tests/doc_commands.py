@@ -37,6 +37,7 @@ SHORTER = {
     r"atmo run .*--time": "--time 0.3",
     r"benchmarks\.quality": "--only bb1-w15 --seeds 1 --time 1 --front-time 1 --studies ttt front-default",
     r"benchmarks\.speed": "--time 1",
+    r"benchmarks\.punctuality search": "--time 2",
     r"benchmarks\.displib": "--time 1 --only nor1_critical_0",
     r"benchmarks\.route_selection": "--time 1 --iterations 1",
     r"benchmarks\.energy": "--generations 2 --configs eett",

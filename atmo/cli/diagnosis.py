@@ -2,11 +2,10 @@
 
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
 from atmo.errors import listed
 from atmo.formats.results import ADVICE, INSTANCE
-from atmo.timetabling.analysis.changes import minutes
+from atmo.timetabling.analysis.changes import advice_in_words
 from atmo.timetabling.checker.verdict import check_timetable
 from atmo.timetabling.model.clock_times import format_time
 from atmo.timetabling.model.instance import Instance
@@ -29,7 +28,7 @@ def diagnosis_lines(result: Result, folder: Path) -> Iterator[str]:
         yield f"  and {best.values.cfl - _MOST_CONFLICTS} more, which `atmo check` lists"
     if result.diagnosis and (advice := result.diagnosis.advice):
         yield "These changes let all trains fit. The checker has passed a timetable under them:"
-        yield from (f"  {_change(result.instance, change)}" for change in advice[:_MOST_CHANGES])
+        yield from (f"  {advice_in_words(result.instance, change)}" for change in advice[:_MOST_CHANGES])
         if len(advice) > _MOST_CHANGES:
             yield f"  and {len(advice) - _MOST_CHANGES} more"
         yield f"To apply them: atmo vary {folder / INSTANCE} {folder / ADVICE} --out relaxed"
@@ -56,16 +55,3 @@ def _widening(widening: Widening) -> str:
     changes += [f"close {widening.later} s later"] if widening.later else []
     windows = "window" if len(widening.locations) == 1 else "windows"
     return f"  widen the {windows} of {widening.group} at {listed(widening.locations)}: {listed(changes)}"
-
-
-def _change(instance: Instance, change: dict[str, Any]) -> str:
-    (verb, subject), *keys = change.items()
-    if verb == "widen_link":
-        link = instance.links[subject - 1]
-        sizes = listed([f"{minutes(seconds)} {side}" for side, seconds in keys])
-        return f"let the {link.kind} from {link.from_} to {link.to} (link {subject}) be {sizes}"
-    if verb == "cancel":
-        group = next(group for group in instance.groups if group.id == subject)
-        return f"cancel {listed([group.train_name(train) for train in change.get('trains', [1])])}"
-    verbs = {"earlier": "run", "later": "run", "longer": "stop"}
-    return f"let {subject} " + listed([f"{verbs[side]} {minutes(seconds)} {side}" for side, seconds in keys])

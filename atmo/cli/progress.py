@@ -9,7 +9,12 @@ from atmo.runtime.budget import Budget
 from atmo.timetabling.result import Progress
 
 _PREPARING = ("compiling", "starting")
-_STAGE_NAMES = {"milp": "MILP", "explaining": "Explaining the conflicts", "generations": "NSGA-II"}
+_STAGE_NAMES = {
+    "milp": "MILP",
+    "explaining": "Explaining the conflicts",
+    "delays": "Absorbing delays",
+    "generations": "NSGA-II",
+}
 
 
 class SearchActivity(Activity):

@@ -59,8 +59,8 @@ def solve(
             "--objectives",
             "--objective",
             metavar="LIST",
-            help="Some of ttt,ec,st,ntr,ptt: travel time, energy, stability, optional trains,"
-            " passengers' time. For dispatching: cost or max_delay.",
+            help="Some of ttt,ec,st,ntr,ptt,dev,dly: travel time, energy, stability, optional trains,"
+            " passengers' time, deviation from the plan, mean delay. For dispatching: cost or max_delay.",
         ),
     ] = None,
     settings: Annotated[

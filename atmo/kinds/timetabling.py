@@ -78,6 +78,10 @@ class Timetabling:
 
     def vet(self, job: Job) -> None:
         parameters, names = job.config.parameters, [objective.name for objective in job.objectives]
+        if "dly" in names and (job.config.code or not getattr(parameters, "delay_share", 0)):
+            raise InputError(
+                f"objectives: {job.config.name} cannot pursue dly. Use the configuration default."
+            )
         solver_of(job.config).vet(job.problem.instance, job.problem.start, names, job.config.name)
         if not isinstance(parameters, Parameters | EnergyParameters):
             return

@@ -71,7 +71,7 @@ def _checked_front(run: SolverRun, keeps_locks: bool) -> tuple[Solution, ...]:
             )
         if causes:
             run.reject(f"a timetable of the stage {candidate.stage!r}", causes[0])
-        return None if causes else (timetable, verdict.values)
+        return None if causes else (timetable, verdict.values._replace(dly=candidate.values.dly))
 
     while True:
         chosen = run.chosen_front()
@@ -93,7 +93,7 @@ def _checked_start(run: SolverRun) -> Solution | None:
     if not run.start or (verdict := run.checker.check(run.start)).faults:
         return None
     lost = _time_lost(run, to_schedule(run.instance, run.problem, run.start), verdict.values)
-    return Solution("start", run.start, verdict.values, "start", lost, ())
+    return Solution("start", run.start, verdict.values._replace(dly=run.start_delay), "start", lost, ())
 
 
 def _time_lost(run: SolverRun, schedule: Records, values: Values) -> float:

@@ -90,6 +90,9 @@ OBJECTIVES = {
         needs="planned times, and no call has one. Give calls `planned`, or import a published timetable.",
         rates=_deviation,
     ),
+    "dly": Objective(
+        "Mean delay", "s", "mean delay in simulation, s", "most punctual", has_data=lambda _: False
+    ),
     "cfl": Objective("Conflicts", "conflicts", "conflicts", "fewest conflicts"),
 }
 SUMS = tuple(name for name, objective in OBJECTIVES.items() if objective.rates)

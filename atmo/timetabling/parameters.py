@@ -25,6 +25,9 @@ class Parameters(MilpParameters, LnsParameters, ColonyParameters):
     same_platforms: bool = Field(
         False, description="Give a service one track at a station where that costs nothing"
     )
+    delay_share: float = Field(
+        0, ge=0, le=0.95, description="Share of the time spent on dly. At 0, dly is refused"
+    )
 
     @model_validator(mode="after")
     def _someone_searches(self) -> Self:

@@ -11,7 +11,7 @@ LEAST_CHANGE = "least change"  # a label
 
 @dataclass(frozen=True)
 class Progress:
-    """`stage` is "compiling", "starting", "colonies", "milp", "explaining", "retiming" or "generations"."""
+    """`stage` is compiling, starting, colonies, milp, explaining, delays, retiming or generations."""
 
     stage: str
     seconds: float = 0.0
@@ -29,7 +29,7 @@ class Solution:
     id: str
     timetable: Timetable
     values: Values
-    stage: str  # that made it: "colony", "walk", "milp", "genetic", "retime", "blend", "start", "offer"
+    stage: str  # that made it: colony, walk, milp, delays, genetic, retime, blend, start or offer
     time_lost: float  # travel time beyond that of its trains running alone, weighted like `ttt`
     labels: tuple[str, ...]  # such as "best ttt", "balanced" and "least change"
 

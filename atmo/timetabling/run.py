@@ -48,6 +48,7 @@ class SolverRun:
     notes: list[str] = field(default_factory=list)
     diagnosis: Diagnosis | None = None
     reference: Candidate | None = None  # the front will hold a timetable that is in no way worse
+    start_delay: float | None = None  # the `dly` of `start`, which the checker cannot judge
     reported_archive: list[Candidate] | None = None  # if the result is to list an earlier one than the last
 
     # The run keeps these.

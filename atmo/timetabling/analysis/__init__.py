@@ -1,1 +1,1 @@
-"""Figures about finished timetables, for summaries and reports. No solver is used here."""
+"""Figures about finished timetables, for summaries and reports. No search is used here."""

@@ -1,7 +1,8 @@
 """What a timetable changes against the planned times: which trains, where, and by how much."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from atmo.errors import listed
 from atmo.timetabling.model.instance import Instance
 from atmo.timetabling.model.timetable import Timetable, journeys_of
 
@@ -69,3 +70,17 @@ def changes_of(instance: Instance, timetable: Timetable) -> Changes:
                 untouched.append(group.train_name(train))
     moved.sort(key=lambda one: -abs(one.largest))
     return Changes(tuple(moved), tuple(cancelled), tuple(untouched), departures, kept)
+
+
+def advice_in_words(instance: Instance, change: dict[str, Any]) -> str:
+    """One change of a diagnosis's advice."""
+    (verb, subject), *keys = change.items()
+    if verb == "widen_link":
+        link = instance.links[subject - 1]
+        sizes = listed([f"{minutes(seconds)} {side}" for side, seconds in keys])
+        return f"let the {link.kind} from {link.from_} to {link.to} (link {subject}) be {sizes}"
+    if verb == "cancel":
+        group = next(group for group in instance.groups if group.id == subject)
+        return f"cancel {listed([group.train_name(train) for train in change.get('trains', [1])])}"
+    verbs = {"earlier": "run", "later": "run", "longer": "stop"}
+    return f"let {subject} " + listed([f"{verbs[side]} {minutes(seconds)} {side}" for side, seconds in keys])

@@ -133,15 +133,13 @@ class Planner:
 
 def _nearest(front: Sequence[Candidate], scalarisation: Scalarisation) -> Candidate:
     """The cheapest timetable of those that have the margin and the trains, or come closest."""
-    prices, margin, trains = scalarisation
+    _, margin, trains = scalarisation
 
     def distance(one: Candidate) -> tuple[float, float]:
         missing = max(0, margin - one.values.st) / max(1, margin) + max(0, trains - one.values.ntr) / max(
             1, trains
         )
-        return missing, one.values.ttt + sum(
-            price * getattr(one.values, name) for name, price in prices.items()
-        )
+        return missing, scalarisation.cost(one.values)
 
     return min(front, key=distance)
 

@@ -16,7 +16,7 @@ from atmo.kernels.min_cost_flow import (
     charge,
     minimise,
 )
-from atmo.kernels.records import Array, Record
+from atmo.kernels.records import Array, Record, Records
 from atmo.kernels.rounding import round_to_steps
 from atmo.timetabling.compiled.evaluation import DEVIATION, RUN, STAY
 from atmo.timetabling.compiled.graph import (
@@ -49,6 +49,15 @@ OWN_ARCS = 12 + MOST_PIECES  # the most that a visit needs beside those of its p
 @kernel
 def retime(problem: Problem, work: Workspace, trains: Array) -> None:
     """Write these trains to `work.retimed`, with the times that first end conflicts and then cost least."""
+    if build_network(problem, work, trains):
+        minimise(work.network)
+        round_to_steps(work.network, REACH)
+    read_times(problem, work, trains, work.retimed)
+
+
+@kernel
+def build_network(problem: Problem, work: Workspace, trains: Array) -> float:
+    """Returns the flow for one second of travel time, or 0 if the network has no room for the trains."""
     network, schedule, sizes = work.network, work.schedule, work.network.sizes[0]
     sizes.nodes = sizes.arcs = 0
     add_node(network, 0, 1)
@@ -60,15 +69,19 @@ def retime(problem: Problem, work: Workspace, trains: Array) -> None:
     for index in trains:
         for visit in _visits(problem.trains[index]):
             fits = fits and _add_visit(problem, work, visit, unit)
-    if fits:
-        minimise(network)
-        round_to_steps(network, REACH)
+    return unit if fits else 0.0
+
+
+@kernel
+def read_times(problem: Problem, work: Workspace, trains: Array, retimed: Records) -> None:
+    """Write the trains to a schedule, with their times in the network."""
+    network, schedule = work.network, work.schedule
     for index in trains:
         for visit in _visits(problem.trains[index]):
             node, work.first_node[visit] = work.first_node[visit], 0
-            work.retimed[visit] = schedule[visit]
-            work.retimed[visit].arrival = network.nodes[node].time
-            work.retimed[visit].departure = network.nodes[node + 1].time
+            retimed[visit] = schedule[visit]
+            retimed[visit].arrival = network.nodes[node].time
+            retimed[visit].departure = network.nodes[node + 1].time
 
 
 @inline_kernel
@@ -154,7 +167,7 @@ def _add_own_rules(problem: Problem, work: Workspace, index: int, unit: float) -
         charge(network, node + 1, -int(per_second * energy_price * call.energy_slope))
     charge(network, node + 1, int(unit * rates[RUN]))
     if call.resolution > 1:
-        _add_leg_between_stops(problem, work, index)
+        add_leg_between_stops(problem, work, index)
 
 
 @inline_kernel
@@ -164,7 +177,7 @@ def _add_window(network: Network, node: int, earliest: int, latest: int) -> None
 
 
 @kernel
-def _add_leg_between_stops(problem: Problem, work: Workspace, index: int) -> None:
+def add_leg_between_stops(problem: Problem, work: Workspace, index: int) -> None:
     """Two departures on the resolution lie a multiple of it apart. Knowing that leaves less to round."""
     train, low, high = problem.trains[problem.visits[index].train], 0, 0
     for later in range(index + 1, train.first_visit + train.length):
@@ -187,7 +200,7 @@ def _add_periodicity(problem: Problem, work: Workspace, visit: int) -> None:
         if 0 <= train.rank + side < group.trains and _is_first_to_add(work, visit, other):
             low, high = side * group.period - tolerance, side * group.period + tolerance
             for event in range(2):
-                _bound(work, 2 * visit + event, 2 * other + event, low, high, HARD)
+                bound(work, 2 * visit + event, 2 * other + event, low, high, HARD)
 
 
 @inline_kernel
@@ -196,13 +209,13 @@ def _keep_apart(work: Workspace, arc: Arc, margin: int) -> None:
     run = time_of(work.schedule, arc.tail + 1) - time_of(work.schedule, arc.tail) if arc.slope else 0
     seconds = least_length(arc, run) + margin
     if arc.slope != 1 or run < arc.shortest:
-        _bound(work, arc.tail, arc.head, seconds, 2 * UNBOUNDED, URGENT)
+        bound(work, arc.tail, arc.head, seconds, 2 * UNBOUNDED, URGENT)
     if 0 < arc.slope <= 1:
-        _bound(work, arc.tail + 1, arc.head, seconds - run, 2 * UNBOUNDED, URGENT)
+        bound(work, arc.tail + 1, arc.head, seconds - run, 2 * UNBOUNDED, URGENT)
 
 
 @kernel
-def _bound(work: Workspace, first: int, second: int, low: int, high: int, price: int) -> None:
+def bound(work: Workspace, first: int, second: int, low: int, high: int, price: int) -> None:
     """Bound the seconds between two events. One that stays where it is becomes an offset from node 0."""
     tail, head = _node_of(work, first), _node_of(work, second)
     shift = (0 if tail else time_of(work.schedule, first)) - (0 if head else time_of(work.schedule, second))

@@ -51,6 +51,7 @@ class Values(_UsualValues):
 
     ptt: float | None = None  # passengers' travel time, s
     dev: float | None = None  # deviation from the planned times, s
+    dly: float | None = None  # mean delay in simulation, s; only from a run that has it as an objective
 
     def __new__(
         cls, ttt: float, ec: float, st: int, ntr: float, cfl: int, ptt: float | None = None, **others: Any

@@ -1,4 +1,4 @@
-"""The solver behind `default` and the paper's configurations: first the colonies, then the MILP stage."""
+"""The solver behind `default` and the paper's configurations: the colonies, the MILP, and then delays."""
 
 from contextlib import ExitStack, closing
 from dataclasses import replace
@@ -10,6 +10,7 @@ from atmo.timetabling.compiled.context import SearchContext
 from atmo.timetabling.compiled.evaluation import evaluate
 from atmo.timetabling.compiled.platforms import Platforms
 from atmo.timetabling.compiled.problem import empty_schedule
+from atmo.timetabling.delays.stage import search_with_delays
 from atmo.timetabling.pareto.archive import Candidate
 from atmo.timetabling.pareto.warm_start import starting_candidate
 from atmo.timetabling.refine.bound import prove_bound
@@ -26,6 +27,14 @@ ADVISING_SHARE = 0.7  # of the time left when the colonies give up. The MILP sta
 
 
 def search(run: SolverRun) -> None:
+    if "dly" in run.objectives:
+        search_with_delays(run, lambda: _search(run, 1 - run.parameters.delay_share))
+    else:
+        _search(run, 1)
+
+
+def _search(run: SolverRun, time_share: float) -> None:
+    """`time_share` is of the time that is left once a timetable is conflict-free."""
     advice: tuple[Change, ...] = ()
     platforms = Platforms(run.instance, run.problem) if run.parameters.same_platforms else None
     try:
@@ -34,6 +43,12 @@ def search(run: SolverRun) -> None:
             clock = run.start_clock()
             run.report("colonies")
             share = 1 - run.parameters.milp_share if pool else 1
+            if time_share < 1 and not run.budget.iterations:
+                colonies.run(
+                    clock.portion(share), lambda: _best(run).values.cfl > 0 and not _advice_is_due(run)
+                )
+                time_share = 1 if _best(run).values.cfl else time_share
+            clock = clock.portion(time_share)
             colonies.run(clock.portion(share), lambda: not (_proved_best(run) or _advice_is_due(run)))
             run.reported_archive = run.archive.members
             advice = _advice(run, clock.portion(ADVISING_SHARE))
