@@ -12,6 +12,7 @@ import atmo
 from atmo.campaign.cases import load_case
 from atmo.campaign.store import drive
 from atmo.contract import Point
+from atmo.exchange.export.simulation import write_simulation
 from atmo.exchange.tables.reading import read_tables
 from atmo.formats.result_folder import load_results
 from atmo.formats.variants_file import variants_of
@@ -65,6 +66,13 @@ def test_a_run():
     assert all(
         atmo.check_timetable(result.instance, one.timetable).values == one.values for one in result.front
     )
+
+
+def test_a_simulation_has_no_field_that_is_gone():
+    write_simulation(["run-1"], "now", days=100, seed=1, pick="fastest", overwrite=False)
+    then, now = (json.loads(Path(name).read_text()) for name in ("simulation-1.json", "now/simulation.json"))
+    assert then.keys() <= now.keys()
+    assert then["occupation"] == now["occupation"]
 
 
 def test_a_dispatching_run_has_no_field_that_is_gone():

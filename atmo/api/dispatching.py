@@ -1,15 +1,19 @@
 """What `atmo solve` does with a dispatching problem, as functions."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from atmo.contract import Job
+from atmo.dispatching.checker import check_solution
 from atmo.dispatching.model import Problem
 from atmo.dispatching.run import DispatchRun
 from atmo.dispatching.solver import DispatchResult
 from atmo.errors import InputError
 from atmo.formats.config_file import load_config
-from atmo.formats.dispatch_results import write_results
+from atmo.formats.dispatch_results import PROBLEM, SOLUTION, RunRecord, write_results
 from atmo.formats.documents import Document, load_document
 from atmo.formats.files import FilePath
 from atmo.kinds import kind_of
@@ -67,10 +71,11 @@ def dispatch(
     budget = Budget(time, iterations)
     kind, case = _case_of(problem)
     config = load_config(algorithm, changes or {}, catalogue=kind.catalogue)
-    case = kind.restrict(case, Path(links) if links else None, closed)
+    text, case = case.text, kind.restrict(case, Path(links) if links else None, closed)
     job = Job(case, config, kind.objectives(case, None if objective is None else [objective]), budget, seed)
     kind.vet(job)
-    return on_executor(lambda executor: kind.search(job, executor, on_progress), workers, address)
+    result = on_executor(lambda executor: kind.search(job, executor, on_progress), workers, address)
+    return replace(result, problem_text=text)
 
 
 def save_dispatch(result: DispatchResult, folder: FilePath, *, overwrite: bool = False) -> None:
@@ -85,6 +90,33 @@ def save_dispatch(result: DispatchResult, folder: FilePath, *, overwrite: bool =
     >>> atmo.save_dispatch(result, "dispatched")
     """
     write_results(result, folder, render_report, overwrite=overwrite)
+
+
+def report_on_folder(folder: Path, record: RunRecord, problem: Path | None) -> str:
+    """The page on a saved run, whose solution is checked anew. `problem` stands in for the folder's own."""
+    if problem is None and not (folder / PROBLEM).is_file():
+        raise InputError(f"{folder}: holds no {PROBLEM}. Name the problem's file before the folder.")
+    problem = problem or folder / PROBLEM
+    kind, case = _case_of(problem)
+    case = kind.restrict(case, None, record.closed or None)
+    solution = kind.read_solution(case, folder / SOLUTION)
+    if (verdict := check_solution(case.problem, solution)).fault:
+        raise InputError(f"{folder / SOLUTION}: this is no solution of {problem}: {verdict.fault}")
+    facts = record.model_dump(exclude={"instance", "value", "closed"})
+    unshown: dict[str, Any] = {
+        "parameters": {},
+        "seed": 0,
+        "workers": 0,
+        "iterations": 0,
+        "trace": (),
+        "measures": {},
+    }
+    result = DispatchResult(
+        replace(case.problem, name=record.instance), solution, verdict, infeasible=None, **facts, **unshown
+    )
+    if not math.isclose(result.value or 0, record.value):
+        result = replace(result, notes=(*result.notes, "The solution has been edited since the run."))
+    return render_report(result)
 
 
 def _case_of(problem: Problem | Document | FilePath) -> tuple[Dispatching, DispatchCase]:

@@ -4,13 +4,15 @@ from collections.abc import Callable, Mapping, Sequence
 
 from atmo.contract import Job
 from atmo.errors import InputError
+from atmo.exchange.export.simulation import as_solved
 from atmo.formats.config_file import load_config
 from atmo.formats.files import FilePath
 from atmo.formats.instance_file import load_instance
 from atmo.formats.results import write_results
 from atmo.formats.timetable_csv import load_timetable
 from atmo.kinds.timetabling import Timetabling, TimetablingCase, search_front, solver_of
-from atmo.report.page import render_report
+from atmo.report.page import render_variants
+from atmo.report.variant import Variant
 from atmo.runtime.budget import Budget
 from atmo.runtime.session import on_executor
 from atmo.timetabling.model.instance import Instance
@@ -104,4 +106,8 @@ def save_results(result: Result, folder: FilePath, *, overwrite: bool = False) -
     >>> result = atmo.solve("examples/tutorial/line.yaml", objectives=["ttt"], iterations=5, workers=1)
     >>> atmo.save_results(result, "results")
     """
-    write_results(result, folder, render_report, overwrite=overwrite)
+    write_results(result, folder, _report, overwrite=overwrite)
+
+
+def _report(result: Result) -> str:
+    return render_variants(as_solved(Variant.of(result)))

@@ -22,13 +22,14 @@ from atmo.runtime.interrupts import STOP_SIGNALS
 
 _FAILED, _BAD_INPUT = 1, 2
 _COMMANDS = (
-    *("init", "import", "solve", "check", "report", "export", "energy"),
+    *("init", "import", "solve", "check", "simulate", "report", "export", "energy"),
     *("generate", "vary", "run", "status", "compare", "tune", "node", "target-runner", "ui", "schema"),
 )
 # What a long wait shows until there is more to say. The other commands report their progress themselves.
 _DOING = {
     "import": "Importing",
     "check": "Checking",
+    "simulate": "Simulating",
     "report": "Writing the report",
     "export": "Exporting",
     "energy": "Working out the energy",

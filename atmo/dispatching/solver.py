@@ -37,6 +37,7 @@ class DispatchResult:
     notes: tuple[str, ...]
     interrupted: bool
     solution_text: str | None = None  # in the format that goes with the problem's file
+    problem_text: str = ""  # of that file, if there was one
 
     @property
     def values(self) -> dict[ObjectiveName, float]:

@@ -1,5 +1,6 @@
 """The lines through a network that a train graph can show, and where their locations lie."""
 
+import heapq
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -9,6 +10,7 @@ from atmo.timetabling.model.instance import Instance, Location, Section
 
 Link = frozenset[str]  # two neighbouring locations
 Way = tuple[str, ...]  # visits no location twice
+_FINALISTS = 8  # the busiest ways, which are then compared by how many trains they cut in two
 
 
 @dataclass(frozen=True)
@@ -44,8 +46,13 @@ def find_corridors(instance: Instance) -> list[Corridor]:
 
     corridors: list[Corridor] = []
     while candidates:
-        busiest = max(candidates, key=lambda way: sum(unshown[part] for part in candidates[way]))
-        way = network.oriented(network.extended(busiest))
+        gains = {way: sum(unshown[part] for part in parts) for way, parts in candidates.items()}
+        extended = {
+            way: network.extended(way) for way in heapq.nlargest(_FINALISTS, gains, key=gains.__getitem__)
+        }
+        # A run counts twice in the gains: for its link and for a location.
+        busiest = max(extended, key=lambda way: gains[way] - 2 * _cut_in_two(extended[way], traffic))
+        way = network.oriented(extended[busiest])
         corridors.append(network.corridor(way, corridors))
         for part in _parts(way):
             del unshown[part]
@@ -119,6 +126,20 @@ def _without_repeats(route: Sequence[str]) -> Iterator[Way]:
             way = [] if place == way[-1] else way[-1:]
         way.append(place)
     yield tuple(way)
+
+
+def _cut_in_two(corridor: Way, traffic: Counter[Way]) -> int:
+    """The runs on a corridor of the trains that leave it and come back, as where it makes a detour."""
+    ranks, total = {place: rank for rank, place in enumerate(corridor)}, 0
+    for way, trains in traffic.items():
+        shown = [
+            at
+            for at, (a, b) in enumerate(pairwise(way))
+            if a in ranks and abs(ranks[a] - ranks.get(b, -2)) == 1
+        ]
+        if shown and shown[-1] - shown[0] >= len(shown):
+            total += trains * len(shown)
+    return total
 
 
 def _links(way: Way) -> list[Link]:

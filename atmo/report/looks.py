@@ -1,12 +1,14 @@
 """The colours and bands of a train graph, which the page and the exported picture share."""
 
 import colorsys
+from collections import Counter
 from itertools import groupby
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from atmo.report.corridors import Corridor
+from atmo.report.corridors import Corridor, location_name
 from atmo.report.journeys import UNKNOWN_CATEGORY, category_of
 from atmo.timetabling.model.instance import Instance
+from atmo.timetabling.model.routes import mode_at
 
 # Told apart with the common kinds of colour blindness too. Red is kept for conflicts.
 LINE_COLOURS = ("#0072b2", "#c77700", "#009e73", "#882e72", "#3d3d3d", "#3fa7dc", "#cc79a7", "#8a8a1f")
@@ -38,6 +40,33 @@ def category_colours(*instances: Instance) -> dict[str, str]:
     names = dict.fromkeys(category_of(group) for instance in instances for group in instance.groups)
     colours = {name: _colour(rank) for rank, name in enumerate(names)}
     return colours | {UNKNOWN_CATEGORY: _UNKNOWN_COLOUR} if len(colours) > 1 else {}
+
+
+def importance(instance: Instance) -> Counter[str]:
+    """Which locations keep their names where room is short: those where most trains stop, start and end."""
+    scores: Counter[str] = Counter()
+    for group in instance.groups:
+        for position, call in enumerate(group.calls):
+            at_end = position in (0, len(group.calls) - 1)
+            scores[call.location] += group.count * ((mode_at(group, position) == "stop") + at_end)
+    for place in instance.locations:
+        scores[place.id] = (scores[place.id] + 1) * min(2, len(place.tracks))  # a loop counts double
+    return scores
+
+
+def closed_places(instance: Instance) -> list[dict[str, Any]]:
+    """Each closure's times, the `locations` at its two ends, and what is closed in words."""
+    sections, places = {one.id: one for one in instance.sections}, {one.id: one for one in instance.locations}
+    found = []
+    for closure in instance.closures:
+        if closure.location is None:
+            section = sections[closure.section or ""]
+            locations, name = [section.from_, section.to], f"section {section.id}"
+        else:
+            tracks = f", track {', '.join(closure.tracks)}" if closure.tracks else ""
+            locations, name = [closure.location] * 2, location_name(places[closure.location]) + tracks
+        found.append({"locations": locations, "name": name, "start": closure.start, "end": closure.end})
+    return found
 
 
 def _colour(rank: int) -> str:

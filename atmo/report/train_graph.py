@@ -8,7 +8,7 @@ from typing import Any
 from atmo.report.corridors import Corridor, location_name
 from atmo.report.journeys import Journey, Passage, passages_on
 from atmo.report.line_names import Point, place_names
-from atmo.report.looks import LINE_COLOURS, category_colours, track_bands
+from atmo.report.looks import LINE_COLOURS, category_colours, closed_places, importance, track_bands
 from atmo.timetabling.checker.verdict import Conflict
 from atmo.timetabling.model.clock_times import DAY, format_time
 from atmo.timetabling.model.instance import Instance
@@ -39,6 +39,7 @@ def train_graph(
     graph = _Graph(figure.add_subplot(), instance, corridor)
     graph.draw_bands()
     graph.draw_times(*_span(passages, span))
+    graph.draw_closures(closed_places(instance))
     graph.draw_trains(passages)
     graph.draw_conflicts(conflicts, passages)
     graph.draw_locations(height - 110)
@@ -64,7 +65,7 @@ class _Graph:
         self.places = {place.id: place for place in instance.locations}
         self.sections = {section.id: {section.from_, section.to} for section in instance.sections}
         self.y = dict(zip(corridor.locations, corridor.positions, strict=True))
-        self.colours = category_colours(instance)
+        self.colours, self.importance = category_colours(instance), importance(instance)
         self.legend: dict[str, Any] = {}
         self.bands: dict[str, Any] = {}
 
@@ -94,7 +95,7 @@ class _Graph:
             self.axes.axvline(midnight, color=_INK, linewidth=0.7, linestyle=(0, (8, 3)))
 
     def draw_locations(self, height: float) -> None:
-        """Name the locations. Where room is short, the ends come first, then the crossing places."""
+        """Name the locations. Where room is short, the ends come first, then the main stations."""
         ids, positions = self.corridor.locations, self.corridor.positions
         loops = {place for place in ids if len(self.places[place].tracks) > 1}
         for place in ids:
@@ -102,7 +103,9 @@ class _Graph:
             self.axes.axhline(self.y[place], color=_INK, alpha=0.3, linewidth=0.6, linestyle=style, zorder=1)
         room = (positions[-1] - positions[0]) * (_LABEL_SIZE + 1) / height
         named: list[str] = []
-        for place in dict.fromkeys([ids[0], ids[-1], *sorted(ids, key=lambda place: place not in loops)]):
+        for place in dict.fromkeys(
+            [ids[0], ids[-1], *sorted(ids, key=lambda place: -self.importance[place])]
+        ):
             if all(abs(self.y[place] - self.y[other]) >= room for other in named):
                 named.append(place)
         ticks = [self.y[place] for place in named]
@@ -114,6 +117,21 @@ class _Graph:
             side.set_yticks(ticks, [f"{tick:.1f}" + " km" * (not rank) for rank, tick in enumerate(ticks)])
             side.tick_params(length=0, labelsize=_LABEL_SIZE, labelcolor=_QUIET)
             side.spines[:].set_visible(False)
+
+    def draw_closures(self, closures: Sequence[dict[str, Any]]) -> None:
+        ranks, positions = self.corridor.locations, self.corridor.positions
+        for closure in closures:
+            one, other = closure["locations"]
+            if {one, other} <= self.y.keys() and abs(ranks.index(one) - ranks.index(other)) <= 1:
+                half = (positions[-1] - positions[0]) / 150 * (one == other)
+                self.legend["closed"] = self.axes.fill_between(
+                    (closure["start"], closure["end"]),
+                    self.y[one] - half,
+                    self.y[other] + half,
+                    color=_INK,
+                    alpha=0.25,
+                    linewidth=0,
+                )
 
     def draw_trains(self, passages: Sequence[Passage]) -> None:
         from matplotlib.lines import Line2D
@@ -131,18 +149,20 @@ class _Graph:
         self.legend |= kinds
 
     def draw_conflicts(self, conflicts: Sequence[Conflict], passages: Sequence[Passage]) -> None:
-        """Draw a ring for each conflict, where the second train enters the section or the track."""
+        """Draw a ring for each conflict, where the second train enters or, in a link, departs."""
         entries = {}
         for passage in passages:
             for row, after in zip(passage.rows, [*passage.rows[1:], None], strict=True):
                 entries[row[:2], row.arrival, frozenset([row.location]), "track"] = row.location
+                entries[row[:2], row.departure, frozenset([row.location]), "link"] = row.location
                 if after:
                     ends = frozenset([row.location, after.location])
                     entries[row[:2], row.departure, ends, "section"] = row.location
         points = []
         for one in conflicts:
-            ends = frozenset(self.sections[one.resource] if one.kind == "section" else [one.resource])
-            if (place := entries.get((one.second, one.time, ends, one.kind))) is not None:
+            kind = "link" if one.is_link else "section" if one.track is None else "track"
+            ends = frozenset(self.sections[one.resource] if kind == "section" else [one.resource])
+            if (place := entries.get((one.second, one.time, ends, kind))) is not None:
                 points.append((one.time, self.y[place]))
         if points:
             pen = {

@@ -1,8 +1,8 @@
 """What a report shows: timetables for one instance, or for two to compare."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from typing import TypeVar
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from pydantic import BaseModel
 
@@ -11,7 +11,17 @@ from atmo.timetabling.model.instance import Group, Instance, Location, Section
 from atmo.timetabling.model.timetable import Timetable
 from atmo.timetabling.result import Result
 
+if TYPE_CHECKING:
+    from atmo.timetabling.delays.punctuality import Simulation
+
 Part = TypeVar("Part", Location, Section, Group)
+
+
+class Simulated(NamedTuple):
+    """A timetable's simulation, and what `DelayStudy.bands` gives for it."""
+
+    figures: "Simulation"
+    bands: Mapping[tuple[str, int], Any]
 
 
 @dataclass(frozen=True)
@@ -22,6 +32,7 @@ class Variant:
     instance: Instance
     timetables: Mapping[str, Timetable]
     result: Result | None = None
+    simulated: Mapping[str, Simulated] = field(default_factory=dict)  # by id; `start` for the run's start
 
     @classmethod
     def of(cls, result: Result, name: str = "") -> "Variant":
@@ -35,9 +46,10 @@ def differences(before: Instance, after: Instance) -> list[str]:
         *_differences("Section", before.sections, after.sections),
         *_differences("Group", before.groups, after.groups),
     ]
-    if before.stability_cap != after.stability_cap:
-        lines.append(f"stability_cap {before.stability_cap} → {after.stability_cap}")
-    return lines
+    return [
+        *lines,
+        *_changed_fields(before, after, ("stability_cap", "links", "closures", "delays", "recovery")),
+    ]
 
 
 def _differences(kind: str, before: Sequence[Part], after: Sequence[Part]) -> Iterator[str]:
@@ -50,12 +62,14 @@ def _differences(kind: str, before: Sequence[Part], after: Sequence[Part]) -> It
             yield f"{name}: {', '.join(_changed_fields(old[key], part))}"
 
 
-def _changed_fields(old: BaseModel, new: BaseModel) -> Iterator[str]:
-    for (field, was), (_, now) in zip(old, new, strict=True):
-        name = field.rstrip("_")
-        if was == now:
+def _changed_fields(old: BaseModel, new: BaseModel, only: Sequence[str] = ()) -> Iterator[str]:
+    for (key, was), (_, now) in zip(old, new, strict=True):
+        name = key.rstrip("_")
+        if was == now or (only and key not in only):
             continue
-        if not isinstance(was, tuple):
+        if isinstance(was, tuple) != isinstance(now, tuple):
+            yield f"other {name}"
+        elif not isinstance(was, tuple):
             yield f"{name} {_written(was)} → {_written(now)}"
         else:
             yield f"other {name}" if len(was) == len(now) else f"{name} {len(was)} → {len(now)}"

@@ -8,6 +8,7 @@ from atmo.timetabling.checker.verdict import check_timetable
 from atmo.timetabling.model.timetable import Row, Timetable
 from atmo.timetabling.result import Result, Solution
 
+HOUR = 3600
 RUN = 600
 DWELL = 60
 

@@ -43,6 +43,11 @@ def test_each_branch_has_a_corridor_and_the_busiest_comes_first():
     assert ways(network({"x": "ABC", "y": "ABD", "z": "DBA"})) == ["ABD", "ABC"]
 
 
+def test_a_detour_that_would_cut_most_trains_in_two_does_not_come_first():
+    routes = {f"main{n}": "ABCFG" for n in range(5)} | {f"branch{n}": "ABCDE" for n in range(3)}
+    assert ways(network(routes | {"odd": "ABCDEFG"}))[0] == "ABCFG"
+
+
 def test_a_reversing_train_is_cut_where_it_turns():
     assert ways(network({"x": "ABCBD"})) == ["ABC", "CBD"]
 

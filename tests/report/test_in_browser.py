@@ -1,4 +1,3 @@
-import re
 import time
 from itertools import pairwise
 from xml.etree import ElementTree
@@ -10,47 +9,8 @@ from atmo.report.variant import Variant
 from atmo.timetabling.generator import generate
 from atmo.timetabling.model.timetable import Timetable
 from atmo.timetabling.result import Diagnosis, Widening
-from tests.report.results import network, network_data, result_of, timetable_of
-
-HOUR = 3600
-
-
-@pytest.fixture(scope="module")
-def front():
-    """Two trains that cross at B. The longer they stand there, the slower and the more stable."""
-    instance = network({"east": "ABC", "west": "CBA"}, km={"A": 0, "B": 10, "C": 40}, double=["AB"])
-    timetables = [
-        timetable_of(instance, {"east": 7 * HOUR, "west": 7 * HOUR}, dwell) for dwell in (60, 120, 300)
-    ]
-    labels = [("best ttt",), ("balanced",), ("best st",)]
-    return result_of(instance, timetables, labels, ttt_alone=2400, ttt_bound=2500)
-
-
-def corners(page, train):
-    """The points of a train's line, in the window's pixels."""
-    page.locator(".graph").first.scroll_into_view_if_needed()
-    box = page.locator(".graph").first.bounding_box()
-    path = page.get_attribute(f'.graph [data-train="{train}"]', "d")
-    return [(box["x"] + float(x), box["y"] + float(y)) for x, y in re.findall(r"[ML](\S+) ([\d.]+)", path)]
-
-
-def tooltip_between(page, start, end):
-    page.mouse.move((start[0] + end[0]) / 2, (start[1] + end[1]) / 2)
-    return page.inner_text("#tooltip")
-
-
-def figures(page):
-    return dict(
-        zip(*(page.locator(f".figures {tag}").all_text_contents() for tag in ("dt", "dd")), strict=True)
-    )
-
-
-def cells(page, section):
-    return [row.locator("td").all_inner_texts() for row in page.locator(f"{section} tbody tr").all()]
-
-
-def hours(page):
-    return sorted(set(page.locator(".graph .times text").all_text_contents()))
+from tests.report.reading import cells, corners, figures, hours, tooltip_between
+from tests.report.results import HOUR, network, network_data, result_of, timetable_of
 
 
 def test_the_page_opens_on_the_balanced_choice_with_time_lost_and_the_bound(open_report, front):

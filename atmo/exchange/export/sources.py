@@ -51,6 +51,16 @@ def load_variants(sources: Sequence[FilePath]) -> list[Variant]:
     return [replace(variant, name=name) for variant, name in zip(variants, _names(paths), strict=True)]
 
 
+def one_or_two_variants(sources: Sequence[FilePath]) -> list[Variant]:
+    variants = load_variants(sources)
+    if not 1 <= len(variants) <= 2:
+        names = ", ".join(variant.name for variant in variants) or "none"
+        raise InputError(
+            f"A report shows one variant or compares two, but these are {len(variants)}: {names}."
+        )
+    return variants
+
+
 def _is_bare(variant: Variant) -> bool:
     return not variant.timetables and variant.result is None
 

@@ -14,7 +14,8 @@ from atmo.exchange.export.picture import train_graph_file
 from atmo.exchange.export.poster import departures, poster_pages
 from atmo.exchange.export.public import public_journeys
 from atmo.exchange.export.selection import Selection, location_id, select
-from atmo.exchange.export.sources import load_variants
+from atmo.exchange.export.simulation import as_solved
+from atmo.exchange.export.sources import one_or_two_variants
 from atmo.exchange.export.workbook import timetable_workbook
 from atmo.formats.files import FilePath, write_bytes, write_text
 from atmo.report.page import render_variants
@@ -32,16 +33,14 @@ def write_report(sources: Sequence[FilePath], path: FilePath, *, overwrite: bool
 
     Raises `InputError` if a source cannot be read, or if they make more than two variants.
     """
+    variants = one_or_two_variants(sources)
+    write_text(path, render_variants(*map(as_solved, variants)), overwrite=overwrite)
+    return variants
+
+
+def check_page_name(path: FilePath) -> None:
     if Path(path).suffix.lower() not in (".html", ".htm"):
         raise InputError(f"--out {path}: name an .html file. For other formats there is atmo export.")
-    variants = load_variants(sources)
-    if not 1 <= len(variants) <= 2:
-        names = ", ".join(variant.name for variant in variants) or "none"
-        raise InputError(
-            f"A report shows one variant or compares two, but these are {len(variants)}: {names}."
-        )
-    write_text(path, render_variants(*variants), overwrite=overwrite)
-    return variants
 
 
 def format_of(path: FilePath) -> str:

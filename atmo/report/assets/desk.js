@@ -7,6 +7,8 @@ const PANELS = [
   { id: "faults", build: faultsPanel, needed: ({ faults }) => faults.length },
   { id: "conflicts", build: conflictsPanel, needed: ({ conflicts }) => conflicts.length },
   { id: "savings", build: savingsPanel, needed: ({ saving }) => saving },
+  { id: "changes", build: changesPanel, needed: ({ changes }) => changes },
+  { id: "punctuality", build: punctualityPanel, needed: ({ simulation }) => simulation },
   { id: "time-lost", build: timeLostPanel },
   { id: "buffers", build: buffersPanel },
 ];
@@ -15,7 +17,8 @@ class Desk {
   constructor() {
     this.graphs = [0, 1].map((rank) => new TrainGraph(this, rank));
     this.zoomed = null; // the span in view, unless it is the whole one; it outlasts a change of timetable
-    this.followed = []; // keys of trains
+    this.following = []; // trains
+    this.followed = []; // their keys
     this.corridors = distinct(
       variants.flatMap(({ corridors }) => corridors),
       "name",
@@ -36,6 +39,7 @@ class Desk {
     const stations = places.map(({ id, name }) => html("option", { value: id }, name));
     fill(byId("station"), { onchange: () => this.draw() }, stations).value = "";
     byId("train").oninput = () => this.findTrain(byId("train").value);
+    byId("bands").onchange = () => this.draw();
     byId("zoom-in").onclick = () => this.zoom(0.5);
     byId("zoom-out").onclick = () => this.zoom(2);
     byId("zoom-all").onclick = () => {
@@ -68,6 +72,7 @@ class Desk {
     const margin = Math.max(SHORTEST_SPAN / 2, (last - first) / 100);
     this.whole = [first < 0 ? first - margin : Math.max(0, first - margin), last + margin];
     this.followed = this.followed.filter((key) => timetables.some(({ byKey }) => byKey.has(key)));
+    for (const id of ["capacity", "bands-choice"]) byId(id).hidden = !timetables.some(({ bands }) => bands);
     if (!this.station) byId("station").value = busiestStation(timetables[0]);
     fill(
       byId("train-names"),
@@ -95,7 +100,7 @@ class Desk {
       timetableTitle(timetable),
     );
     const save = html("button", { class: "save", onclick: () => graph.save() }, "Save as SVG");
-    const figures = mainFigures(timetable, this.timetables[rank - 1]);
+    const figures = html("div", {}, warning(timetable), mainFigures(timetable, this.timetables[rank - 1]));
     return html("div", {}, html("div", { class: "controls" }, title, save), figures, graph.element);
   }
 
@@ -119,6 +124,7 @@ class Desk {
     const rows = greatest(corridors.map(({ locations }) => locations.length));
     this.timetables.forEach((timetable, rank) => this.graphs[rank].draw(timetable, corridors[rank], rows));
     this.fillPanes("occupation", (_, rank) => occupationChart(this.graphs[rank], this));
+    this.fillPanes("capacity", (_, rank) => capacityPanel(this.graphs[rank]));
     hideTooltip();
   }
 
@@ -156,21 +162,27 @@ class Desk {
 
   /** Sets these trains off from the others, with the `pair` that they form if there is one. */
   follow(trains, pair = null) {
-    Object.assign(this, { pair, followed: trains.map(({ key }) => key) });
+    Object.assign(this, { pair, following: trains, followed: trains.map(({ key }) => key) });
+    fill(byId("train-answer"));
     if (document.activeElement !== byId("train"))
       byId("train").value = trains.length === 1 ? trains[0].name : "";
     for (const follower of this.followers) follower(this.followed);
     this.draw();
   }
 
-  findTrain(name) {
-    const named = (train) => train.name.toLowerCase() === name.trim().toLowerCase();
-    const timetable = this.timetables.find(({ trains }) => trains.some(named));
-    const train = timetable?.trains.find(named);
-    if (!train) return this.follow([]);
+  findTrain(text) {
+    const found = this.timetables.map(({ variant }) => trainsCalled(variant, text));
+    const running = found.map((ids, rank) => ids.flatMap((id) => this.timetables[rank].byKey.get(String(id)) ?? []));
+    const rank = running.findIndex((trains) => trains.length);
+    if (rank < 0) {
+      this.follow([]);
+      const answer = found.flat().length ? "does not run in this timetable" : "is not the name of a train";
+      return fill(byId("train-answer"), {}, text.trim() && `“${shortened(text.trim())}” ${answer}.`);
+    }
+    const [timetable, [train]] = [this.timetables[rank], running[rank]];
     const runs = train.steps.filter(({ next }) => next);
     const seen = runs.find((run) => this.graphOf(timetable).frame.shows(run));
-    this.goTo(timetable, [train], seen ?? runs[0] ?? train.steps[0], timeSpan([train]));
+    this.goTo(timetable, running[rank], seen ?? runs[0] ?? train.steps[0], timeSpan(running[rank]));
   }
 
   graphOf(timetable) {
@@ -191,6 +203,16 @@ class Desk {
     this.look([Math.min(from, to) - 1200, Math.max(from, to) + 1200]);
     byId("graphs").scrollIntoView({ block: "start" });
   }
+}
+
+/** The trains with a text as their name, or else as a word of it: "1234" finds "R10 1234" and "1234/1236". */
+function trainsCalled(variant, text) {
+  const wanted = text.trim().toLowerCase();
+  const ids = [...variant.groups].flatMap(([id, { count }]) => Array.from({ length: count }, (_, at) => [id, at + 1]));
+  const names = (id) => [trainName(variant, id), fileName(variant, id)].map((name) => name.toLowerCase());
+  const exact = ids.filter((id) => names(id).includes(wanted));
+  const hasWord = (id) => names(id)[0].split(/[^\p{L}\p{N}]+/u).includes(wanted);
+  return exact.length || !wanted ? exact : ids.filter(hasWord);
 }
 
 /** The first of the items with each value of a field. */

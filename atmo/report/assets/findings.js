@@ -21,8 +21,7 @@ function faultsPanel(timetable, desk) {
   return [
     new DataTable(columns, faults, goTo).element,
     onlyTheFirst(faults, values.faults),
-    faults.some(({ location }) => location === null) &&
-      remark("A group with a missing or misrouted train counts in no objective, conflict or buffer."),
+    timetable.incomplete && remark("A group with a missing or misrouted train is in no conflict or buffer."),
   ];
 }
 
@@ -49,7 +48,7 @@ function buffersPanel(timetable, desk) {
 }
 
 function pairKind({ kind, steps: [first, second] }) {
-  if (kind === "track") return "same track";
+  if (kind !== "section") return kind === "track" ? "same track" : kind;
   return first.from[0] === second.from[0] ? "following" : "opposing";
 }
 
@@ -57,8 +56,8 @@ function pairTable(timetable, pairs, desk) {
   const columns = [
     { title: "Time", value: ({ time }) => time, write: clock },
     { title: "Place", value: ({ place }) => place, prose: true },
-    { title: "First", value: ({ trains }) => trains[0].name },
-    { title: "Second", value: ({ trains }) => trains[1].name },
+    { title: "First", value: ({ trains }) => trains[0].name, prose: true },
+    { title: "Second", value: ({ trains }) => (trains[1] === trains[0] ? "" : trains[1].name), prose: true },
     { title: "Kind", value: pairKind },
     { title: "Buffer", unit: "s", value: ({ buffer }) => buffer },
   ];

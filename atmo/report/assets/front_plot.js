@@ -28,6 +28,7 @@ class FrontPlot {
     const drawn = solutions
       .filter(({ values }) => keys.every((key) => Number.isFinite(values[key])))
       .filter(({ isStart, values }) => !(isStart && values.cfl && keys.includes("st"))); // it would squash the front
+    if (!drawn.length) return fill(this.element, { height: 0 });
     const x = plotAxis(drawn, keys[0], [PLOT.left, width - PLOT.right], 110);
     const y = plotAxis(drawn, keys[1], [PLOT.height - PLOT.bottom, PLOT.top], 45);
     // Where points coincide, the chosen ones lie on top and the labelled ones next.

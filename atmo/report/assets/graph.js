@@ -16,8 +16,10 @@ class TrainGraph {
     const pairs = [...timetable.conflicts, ...timetable.buffers.filter((one) => one === pair)];
     const lines = timetable.trains.map((train) => trainLine(frame, train, followed)).filter(Boolean);
     const marks = pairs.map((one) => pairMark(frame, one)).filter(Boolean);
-    Object.assign(this, { timetable, frame, lines, marks });
-    const key = legend(frame, legendEntries(frame, lines, marks));
+    const closures = timetable.variant.closures.map((one) => closureBox(frame, one)).filter(Boolean);
+    const delays = timetable.bands && byId("bands").checked ? delayBands(frame, lines, followed) : [];
+    Object.assign(this, { timetable, frame, lines, marks, closures });
+    const key = legend(frame, legendEntries(frame, lines, marks, { closures, delays }));
     const { left, right, top, bottom } = frame;
     const pen = { fill: "none", "stroke-width": lines.length > 150 ? 1 : 1.4, "stroke-linejoin": "round" };
     const names = {
@@ -43,6 +45,8 @@ class TrainGraph {
       svg(
         "g",
         { "clip-path": `url(#${this.clipId})` },
+        closures.map(({ element }) => element),
+        delays,
         svg(
           "g",
           pen,
@@ -60,14 +64,32 @@ class TrainGraph {
     return [clientX - box.left, clientY - box.top];
   }
 
+  timeAt(event) {
+    return this.frame.time(this.position(event)[0]);
+  }
+
+  /** A followed train comes before any other that is within reach. */
+  nearest(x, y) {
+    const followed = this.lines.filter(({ train }) => this.desk.followed.includes(train.key));
+    return nearestStep(this.frame, followed, x, y) ?? nearestStep(this.frame, this.lines, x, y);
+  }
+
   /** A press that does not become a drag is a click. */
   listenToDrags() {
     const { element, desk } = this;
-    let press;
+    let press, followedBefore;
     element.onpointerdown = (event) => {
       if (event.button !== 0) return;
       element.setPointerCapture(event.pointerId);
       press = { start: event.clientX, last: event.clientX, station: event.target.dataset.location };
+    };
+    // A click draws the graph anew, and the browser fires no dblclick once the clicked element is gone.
+    element.onmousedown = (event) => {
+      if (event.button !== 0) return;
+      if (event.detail < 2) return void (followedBefore = desk.following);
+      press.zoomed = true;
+      desk.follow(followedBefore ?? []);
+      desk.zoom(event.shiftKey ? 2 : 0.5, this.timeAt(event));
     };
     element.onpointermove = (event) => {
       if (!element.hasPointerCapture(event.pointerId)) return this.point(event, ...this.position(event));
@@ -76,9 +98,9 @@ class TrainGraph {
       press.last = event.clientX;
     };
     element.onpointerup = (event) => {
-      if (!element.hasPointerCapture(event.pointerId) || press.dragged) return;
+      if (!element.hasPointerCapture(event.pointerId) || press.dragged || press.zoomed) return;
       if (press.station !== undefined) return desk.showStation(press.station);
-      const nearest = nearestStep(this.frame, this.lines, ...this.position(event));
+      const nearest = this.nearest(...this.position(event));
       desk.follow(nearest ? [nearest.line.train] : []);
       this.point(event, ...this.position(event)); // a finger cannot hover
     };
@@ -87,12 +109,10 @@ class TrainGraph {
 
   listenToZooms() {
     const { element, desk } = this;
-    const timeAt = (event) => this.frame.time(this.position(event)[0]);
-    element.ondblclick = (event) => desk.zoom(event.shiftKey ? 2 : 0.5, timeAt(event));
     element.onwheel = (event) => {
       if (!event.ctrlKey && !event.metaKey) return; // the plain wheel scrolls the page
       event.preventDefault();
-      desk.zoom(Math.exp(clamp(event.deltaY, -30, 30) / 100), timeAt(event));
+      desk.zoom(Math.exp(clamp(event.deltaY, -30, 30) / 100), this.timeAt(event));
     };
     element.onkeydown = (event) => {
       const factor = { "+": 0.5, "=": 0.5, "-": 2 }[event.key];
@@ -108,7 +128,7 @@ class TrainGraph {
     this.desk.move(this.frame.time(pixels) - this.frame.time(0));
   }
 
-  /** Tells of the marked pair or the train at a point. */
+  /** Tells of the marked pair, the train or the closure at a point. */
   point(event, x, y) {
     this.element.querySelector(".pointed")?.removeAttribute("class");
     if (x < this.frame.left || x > this.frame.right) return hideTooltip();
@@ -118,14 +138,28 @@ class TrainGraph {
         event,
         marks.flatMap(({ pair }) => pairDetails(pair)),
       );
-    const nearest = nearestStep(this.frame, this.lines, x, y);
-    if (!nearest) return hideTooltip();
+    const nearest = this.nearest(x, y);
+    const closed = this.closures.find(({ covers }) => covers(x, y));
+    if (!nearest) return closed ? showTooltip(event, closed.details) : hideTooltip();
     nearest.line.element.classList.add("pointed");
     showTooltip(event, trainDetails(nearest.line.train, nearest.step));
   }
 
+  /** The page's heading is no part of the graph, so the picture gets one of its own. */
   save() {
-    const text = new XMLSerializer().serializeToString(this.element);
+    const [picture, room] = [this.element.cloneNode(true), 30];
+    const [width, height] = [this.frame.width, Number(picture.getAttribute("height")) + room];
+    const title = `${content.name}: ${timetableTitle(this.timetable)}, ${this.frame.names[0]} – ${this.frame.names.at(-1)}`;
+    const heading = { x: 8, y: -8, "font-size": Math.min(15, (11.5 * (width - 16)) / textWidth(title) / 1.1), "font-weight": "bold" };
+    fill(
+      picture,
+      { height, viewBox: `0 ${-room} ${width} ${height}` },
+      svg("title", {}, title),
+      svg("rect", { y: -room, width, height: room, fill: "white" }),
+      svg("text", heading, title),
+      [...picture.childNodes],
+    );
+    const text = new XMLSerializer().serializeToString(picture);
     const href = URL.createObjectURL(new Blob([text, "\n"], { type: "image/svg+xml" }));
     html("a", { href, download: `train-graph-${this.timetable.id}.svg` }).click();
     setTimeout(() => URL.revokeObjectURL(href), 60000);

@@ -87,8 +87,9 @@ class Frame {
     const [loops, halts] = [true, false].map((kind) =>
       ranks.filter((rank) => places[rank].has_loop === kind),
     );
-    const named = []; // where room is short, the ends come first and then the stations
-    for (const rank of [0, places.length - 1, ...loops, ...halts]) {
+    const named = []; // where room is short, the ends come first and then the main stations
+    const main = [...ranks].sort((a, b) => places[b].importance - places[a].importance);
+    for (const rank of [0, places.length - 1, ...main]) {
       if (named.every((other) => Math.abs(ys[rank] - ys[other]) >= 12)) named.push(rank);
     }
     const label = (rank, x, text, style) => svg("text", { x, y: ys[rank] + 4, ...style }, text);

@@ -19,25 +19,28 @@ function trainDetails({ name, route, calls }, step) {
     `${leaving(calls[0])} → ${reaching(calls.at(-1))}`,
     ...here,
     lost > 0 && `${duration(lost)} longer than alone`,
+    step.late && `Simulated: ${step.late[1].mean} s late on average, at most ${step.late[1].high} s on 9 days in 10`,
   ];
 }
 
 function pairDetails(pair) {
-  const { buffer, place, time } = pair;
+  const { buffer, place, time, kind } = pair;
+  const fault = isLink(pair) ? `outside the ${kind}'s time` : kind === "closure" ? "into a closure" : "too close";
+  const wrong = isLink(pair) && pair.track !== null ? "the vehicle changes its track" : `${-buffer} s ${fault}`;
   return [
     `${buffer < 0 ? "Conflict" : "Tight buffer"}: ${place}`,
     pairTrains(pair),
-    `${clock(time)}, ${buffer < 0 ? `${-buffer} s too close` : `${buffer} s to spare`}`,
+    `${clock(time)}, ${buffer < 0 ? wrong : `${buffer} s to spare`}`,
   ];
 }
 
 /** A text and a symbol for each kind of thing that the graph holds. */
-function legendEntries(frame, lines, marks) {
+function legendEntries(frame, lines, marks, layers) {
   const line = (style) => svg("path", { d: "M0 -4H24", stroke: INK, "stroke-width": 1.6, ...style });
   const ring = (r, stroke) =>
     svg("circle", { cx: 16, cy: -4, r, fill: "none", stroke, "stroke-width": r / 3 });
-  const band = (fill) =>
-    svg("rect", { y: -10, width: 24, height: 12, fill, stroke: QUIET, "stroke-width": 0.5 });
+  const band = (fill, opacity = 1) =>
+    svg("rect", { y: -10, width: 24, height: 12, fill, opacity, stroke: QUIET, "stroke-width": 0.5 });
   const runs = (field, value) => lines.some(({ train }) => train.route[field] === value);
   const colours = categoryColours.size
     ? [...categoryColours]
@@ -55,6 +58,8 @@ function legendEntries(frame, lines, marks) {
     lines.some(({ rings }) => rings.length) && ["joins or leaves", ring(3, INK)],
     marks.some(({ pair }) => pair.buffer < 0) && ["conflict", ring(6, ALARM)],
     marks.some(({ pair }) => pair.buffer >= 0) && ["tight buffer", ring(6, INK)],
+    layers.closures.length && ["closed", band(INK, CLOSED_OPACITY)],
+    layers.delays.length && ["simulated delay, on 9 days in 10", band(content.line_colours[0], DELAY_OPACITY)],
     ...[...bands].map(([name, colour]) => [name, band(colour)]),
     !frame.corridor.by_km && ["locations spaced by run time", null],
   ].filter(Boolean);

@@ -4,7 +4,7 @@
 function firstChoice() {
   const fronts = variants.map((variant) => solutions.filter((one) => one.variant === variant));
   if (solutions.length === 2 && !variants[0].run) return [...solutions];
-  const labels = variants.length > 1 ? ["best ntr", "balanced"] : ["balanced"];
+  const labels = variants.length > 1 ? ["best ntr", "balanced"] : ["least change", "balanced"];
   const labelled = (front) => labels.map((label) => front.find((one) => one.labels.includes(label)));
   return fronts.map((front) => labelled(front).find(Boolean) ?? front[0]).filter(Boolean);
 }
@@ -35,6 +35,7 @@ function showTimetables() {
   byId("front").hidden = solutions.length < 2;
   fill(byId("front-title"), {}, variants[0].run ? (variants.length > 1 ? "Fronts" : "Front") : "Timetables");
   fill(byId("front-table"), {}, table.element);
+  byId("alternatives").hidden = !fill(byId("alternatives-tables"), {}, alternativesTables(choose)).firstChild;
   put(chosen[0], 0);
   onNewWidth(() => [plot, desk].forEach((view) => view.draw()));
 }

@@ -36,11 +36,15 @@ const ENERGY = {
   write: (value) => decimal(value, Math.abs(value) < 1000 ? 1 : 0),
   step: wholeStep,
 };
+const PERCENT = { unit: "%", write: (value) => decimal(value, 1), step: decimalStep };
 const MEASURES = {
   ttt: { name: "Travel time", ...TIME },
   ...Object.fromEntries((content?.further_objectives ?? []).map(([key, name]) => [key, { name, ...TIME }])),
   lost: { name: "Time lost", ...TIME },
   st: { name: "Stability", unit: "s", write: decimal, step: wholeStep, maximised: true },
+  dly: { name: "Mean delay", unit: "s", write: (value) => decimal(value, 1), step: decimalStep },
+  punctual: { name: "Within 3 min", ...PERCENT, maximised: true },
+  peak: { name: "Peak occupation", ...PERCENT },
   ec: { name: "Energy", ...ENERGY },
   saved: { name: "Energy saved", ...ENERGY, maximised: true },
   saved_share: {

@@ -4,7 +4,8 @@ const passes = ({ values }) => !values.cfl && !values.faults;
 
 function variantSummary(variant) {
   const { name, run } = variant;
-  const notes = run?.notes.map((note) => html("li", {}, note));
+  const simulation = variant.front.find((one) => one.simulation)?.simulation;
+  const notes = run?.notes.filter((note) => !(simulation && note.includes(simulation.assumptions))).map((note) => html("li", {}, note));
   return html(
     "div",
     {},
@@ -14,6 +15,8 @@ function variantSummary(variant) {
       html("strong", {}, variants.length > 1 && [variantSwatch(variant), `${name}: `], outcome(variant)),
       run?.interrupted && " The run was interrupted.",
     ),
+    simulation && html("p", { class: "quiet" }, simulationFacts(simulation)),
+    variant.front.filter(({ edited }) => edited).map(({ id }) => html("p", { class: "bad" }, `${id} has been edited since the run.`)),
     run && [
       freeSaving(variant),
       html("p", { class: "quiet" }, runFacts(run), " ", boundFacts(run)),
@@ -56,7 +59,8 @@ function boundFacts({ ttt_alone, ttt_bound }) {
 }
 
 function diagnosisSection(variant, { proved, trains, place, time, widenings }) {
-  const advice = widenings.map(({ group, locations, earlier, later }) => {
+  const advice = variant.run.advice.map((words) => html("li", {}, words));
+  const wider = widenings.map(({ group, locations, earlier, later }) => {
     const changes = [
       earlier && `open ${duration(earlier)} earlier`,
       later && `close ${duration(later)} later`,
@@ -73,13 +77,27 @@ function diagnosisSection(variant, { proved, trains, place, time, widenings }) {
     html("h2", {}, proved ? "Proved impossible" : "Not found, but not proved impossible"),
     html("p", {}, lead, trains.map((train) => trainName(variant, train)).join(", ")),
     html("p", {}, `The clash is on ${place} at ${clock(time)}.`),
-    advice.length > 0 && [html("p", {}, "They fit with wider windows:"), html("ul", {}, advice)],
+    advice.length > 0
+      ? [html("p", {}, "These changes, from solved-advice.yaml, let all trains fit:"), html("ul", {}, advice)]
+      : wider.length > 0 && [html("p", {}, "They fit with wider windows:"), html("ul", {}, wider)],
   );
 }
 
 function timetableTitle({ name, labels, isStart }) {
   if (isStart && variants.length === 1) return "The starting timetable";
   return (variants.length > 1 ? name : `Timetable ${name}`) + (labels.length ? ` (${choices(labels)})` : "");
+}
+
+/** What a reader must know before trusting a timetable's figures. */
+function warning(timetable) {
+  const { edited, incomplete, values } = timetable;
+  const found = [values.cfl && counted(values.cfl, "conflict"), values.faults && counted(values.faults, "broken rule")];
+  const sentences = [
+    edited && "This timetable has been edited since the run, so it has lost any label.",
+    !passes(timetable) && `It cannot run as it is: it has ${found.filter(Boolean).join(" and ")}.`,
+    incomplete && "A train is missing or off its route, so travel time and the other sums are not given.",
+  ].filter(Boolean);
+  return sentences.length > 0 && html("p", { class: "bad warning" }, sentences.join(" "));
 }
 
 /** A timetable's values, each with its distance from that of the `other` timetable if there is one. */

@@ -1,11 +1,11 @@
 """What the dispatching report shows, as plain data."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import zip_longest
 from typing import Any, NamedTuple
 
 from atmo.dispatching.checker import DispatchChecker
-from atmo.dispatching.model import Event, ObjectiveName, Problem, Solution
+from atmo.dispatching.model import Event, ObjectiveName, Operation, Problem, Solution
 
 MEANINGS: dict[ObjectiveName, str] = {
     "cost": "weighted delay and penalties",
@@ -19,6 +19,15 @@ class Occupation(NamedTuple):
     needed: int  # until then the train could not have moved on, even alone
     end: int
     released: int
+
+
+class Wait(NamedTuple):
+    """A train waits on the resource that it `holds`, or else before the one that it takes next."""
+
+    resource: str | None  # None if it uses none at all
+    start: int
+    end: int
+    holds: bool
 
 
 def number_text(value: float) -> str:
@@ -38,6 +47,7 @@ def page_content(problem: Problem, solution: Solution) -> dict[str, Any]:
             "consecutive": 0,
             "cost": 0,
             "bars": [[rows[one.resource], *one[1:]] for one in own],
+            "waits": [[rows.get(one.resource or ""), *one[1:]] for one in _waits(problem, routes[train])],
         }
         for train, own in enumerate(occupations)
     ]
@@ -50,17 +60,35 @@ def page_content(problem: Problem, solution: Solution) -> dict[str, Any]:
     return {"resources": list(rows), "trains": trains}
 
 
-def _occupations(problem: Problem, route: Sequence[Event]) -> list[Occupation]:
-    found = []
+def _stays(problem: Problem, route: Sequence[Event]) -> Iterator[tuple[Operation, int, int, int]]:
+    """Each operation of a route with its start, the time until which it is needed, and its end."""
     for event, following in zip_longest(route, route[1:]):
         train = problem.trains[event.train]
         operation = train[event.operation]
         needed = event.time + operation.min_duration
         if following:
             needed = max(needed, train[following.operation].start_lb)
-        end = following.time if following else needed
-        found += [Occupation(name, event.time, needed, end, end + wait) for name, wait in operation.resources]
-    return found
+        yield operation, event.time, needed, following.time if following else needed
+
+
+def _occupations(problem: Problem, route: Sequence[Event]) -> list[Occupation]:
+    return [
+        Occupation(name, start, needed, end, end + release)
+        for operation, start, needed, end in _stays(problem, route)
+        for name, release in operation.resources
+    ]
+
+
+def _waits(problem: Problem, route: Sequence[Event]) -> list[Wait]:
+    stays = list(_stays(problem, route))
+    stays = [(Operation(0, ()), 0, operation.start_lb, start) for operation, start, *_ in stays[:1]] + stays
+    used = [operation.resources[0].resource for operation, *_ in stays if operation.resources]
+    found, ahead = [], used[-1] if used else None
+    for operation, _, needed, end in reversed(stays):
+        ahead = operation.resources[0].resource if operation.resources else ahead
+        if end > needed:
+            found.append(Wait(ahead, needed, end, bool(operation.resources)))
+    return found[::-1]
 
 
 def _along_the_line(occupations: Sequence[Sequence[Occupation]]) -> list[str]:

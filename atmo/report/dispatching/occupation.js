@@ -10,7 +10,14 @@ function clock(time) {
   return `${two(time / 3600)}:${two((time / 60) % 60)}` + (time % 60 ? `:${two(time % 60)}` : "");
 }
 
-function frame(bars) {
+const seconds = (value) => `${value.toLocaleString("en")} s`;
+
+/** Brings these trains into view, with their waits. */
+function frame(shown) {
+  const bars = shown.flatMap((train) => [
+    ...train.bars,
+    ...waitsOutside(train).map(([row, start, end]) => [row, start, start, end, end]),
+  ]);
   view = bars.length ? { from: Infinity, to: 0, top: Infinity, bottom: 0 } : { from: 0, to: 1, top: 0, bottom: 1 };
   for (const [row, start, , , released] of bars) {
     view.from = Math.min(view.from, start);
@@ -20,6 +27,9 @@ function frame(bars) {
   }
   draw();
 }
+
+/** A wait without a resource is drawn on the row of the one that the train takes next. */
+const waitsOutside = ({ waits }) => waits.filter(([row, , , holds]) => row !== null && !holds);
 
 const timeScale = () => (canvas.clientWidth - LEFT) / (view.to - view.from);
 const rowHeight = () => (canvas.clientHeight - TOP) / (view.bottom - view.top);
@@ -46,6 +56,11 @@ function draw() {
       if (released > end) fill(row, end, released, colour, 0.25);
       fill(row, start, needed, colour, 1);
       if (end > needed) fill(row, needed, end, "#d01124", 1);
+    }
+    pen.fillStyle = "#d01124";
+    pen.globalAlpha = strength;
+    for (const [row, start, end] of waitsOutside(train)) {
+      pen.fillRect(x(start), y(row + 0.5) - 1.5, Math.max((end - start) * scale, 0.7), 3);
     }
   });
 }
@@ -83,10 +98,12 @@ function zoom(factor, x, y) {
 
 function describe(x, y) {
   const row = Math.floor(rowAt(y)), time = timeAt(x), near = 2 / timeScale();
-  for (const train of trains) {
+  for (const train of chosen ? [chosen, ...trains] : trains) {
+    const wait = waitsOutside(train).find((one) => one[0] === row && one[1] <= time && time < one[2]);
+    if (wait) return `${resources[row]}: train ${train.name} waits ${seconds(wait[2] - wait[1])} to enter`;
     const bar = train.bars.find((one) => one[0] === row && one[1] - near <= time && time <= one[4] + near);
     if (!bar) continue;
-    const [, start, needed, end] = bar, waits = end > needed ? `, waiting ${end - needed} s` : "";
+    const [, start, needed, end] = bar, waits = end > needed ? `, waiting ${seconds(end - needed)}` : "";
     return `${resources[row]}: train ${train.name} from ${clock(start)} to ${clock(end)}${waits}`;
   }
   return resources[row] ?? "\u00a0";
