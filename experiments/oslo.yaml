@@ -1,7 +1,7 @@
 # The paper's §5.4 (Tables 9 and 10) at its budgets, with `default` beside it: at most 140 core-hours.
 # The colonies get what milp_share leaves of the time, and the MILP has a limit for each timetable.
 format: atmo-campaign/1
-instances: [{generate: oslo, window: 20}, {generate: oslo-day, window: 20}]
+instances: [{generate: oslo-full, window: 20}, {generate: oslo-full-day, window: 20}]
 configs:
   - {name: test 1, base: best, set: {milp_share: 0.95, milp_time: 1800}}
   - {name: test 2, base: best, set: {milp_share: 0.95, milp_time: 3600}}

@@ -20,7 +20,10 @@ def generate(
         Path, typer.Option(metavar="PATH", help="The .json or .yaml file to write; with --suite, a folder.")
     ],
     line: Annotated[
-        str | None, typer.Argument(metavar="LINE", help="bb (the default), trb, bergen, oslo or oslo-day.")
+        str | None,
+        typer.Argument(
+            metavar="LINE", help="bb (the default), trb, bergen, oslo, oslo-day, oslo-full or oslo-full-day."
+        ),
     ] = None,
     seed: Annotated[
         int, typer.Option(metavar="N", help="Decides the network and the planted timetable.")

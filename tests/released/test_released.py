@@ -59,9 +59,6 @@ def test_results_open_with_their_values(stored):
 @pytest.mark.parametrize("name", ["timetabling", "generated", "energy", "dispatching"])
 def test_a_campaign_repeats_no_run_and_keeps_its_tables(name, stored):
     ran = atmo.run_campaign(f"{name}.yaml", name, workers=1, mlflow=False)
-    then, now = (set(pd.read_parquet(folder / name / "runs.parquet").run) for folder in (stored, Path()))
-    if ran.new == 1 and then - now == _oslo_runs(stored / name) != set():
-        pytest.xfail("the generated Oslo node is not that of version 0.1.0, so its run is made again")
     assert (ran.new, ran.failed, ran.left) == (0, 0, 0)
     for table in ("runs", "fronts"):
         then, now = (pd.read_parquet(folder / name / f"{table}.parquet") for folder in (stored, Path()))
@@ -76,11 +73,6 @@ def test_a_study_repeats_no_run_and_keeps_its_winner(name, stored):
     assert _journal(name) == runs
     assert (findings.runs, findings.winner.values) == (then["runs"], then["winner"]["values"])
     assert load_config(stored / name / "best.yaml", catalogue=Timetabling().catalogue)
-
-
-def _oslo_runs(folder):
-    runs = pd.read_parquet(folder / "runs.parquet")
-    return set(runs.run[runs.instance.str.startswith("oslo")])
 
 
 def _journal(folder):

@@ -40,7 +40,7 @@ def generate(
     Parameters
     ----------
     line
-        "bb", "trb", "bergen", "oslo" or "oslo-day", in any letter case.
+        "bb", "trb", "bergen", "oslo", "oslo-day", "oslo-full" or "oslo-full-day", in any letter case.
     seed
         With `line` and `size` it decides the network and the planted timetable.
     window

@@ -1,7 +1,7 @@
 """A network after the paper's Western Oslo node, with the trains of its Table 8.
 
-The lines, the counts of trains, the train-km, the longest stops and the tolerances are the paper's. The
-tracks, stops and run times are made up. The sections are about as long as lets all trains be planted.
+The lines, the counts of trains, the longest stops and the tolerances are the paper's. The tracks, stops and
+run times are made up. `oslo` has roughly the real distances, and `oslo-full` has the paper's train-km.
 """
 
 from collections.abc import Iterator
@@ -16,19 +16,17 @@ from atmo.timetabling.generator.railway import Railway
 from atmo.timetabling.generator.random import PortableRandom
 from atmo.timetabling.generator.traffic import CallSpec, GroupSpec
 
-HALF_DAYS = {"oslo": 1, "oslo-day": 2}
+HALF_DAYS = {"oslo": 1, "oslo-day": 2, "oslo-full": 1, "oslo-full-day": 2}
 _ATTEMPTS = 200
 # The paper's half day is 00:00 to 12:00, but passenger trains hardly run before five.
 _FIRST_HOUR, _HOURS = 5, 7
-# Over the real distances, Table 8's trains run 10,900 km. The paper states 20,775, so every line is longer.
-_LENGTHENING = 1.9
 _CORE_STOP, _CORE_TOLERANCE, _OTHER_STOP = 120, 120, 360
 
 
 class _Stretch(NamedTuple):
     start: str
     end: str
-    kilometres: float  # roughly the real ones
+    kilometres: float
     sections: int
     double: bool
     stop_every: int = 1  # the locations between those are block posts, or loops on single track
@@ -37,16 +35,34 @@ class _Stretch(NamedTuple):
 
 _STRETCHES = {
     "tunnel": _Stretch("Oslo S", "Skøyen", 4.4, 4, True, 2, core=True),
-    "fast": _Stretch("Skøyen", "Asker", 19.4, 15, True, 5, core=True),
+    "fast": _Stretch("Skøyen", "Asker", 19.4, 10, True, 5, core=True),
     "inner": _Stretch("Skøyen", "Stabekk", 4.6, 3, True, core=True),
     "outer": _Stretch("Stabekk", "Asker", 14.8, 8, True, core=True),
-    "Spikkestad": _Stretch("Asker", "Spikkestad", 14, 7, False),
-    "Drammen": _Stretch("Asker", "Drammen", 18, 12, True, 4),
+    "Spikkestad": _Stretch("Asker", "Spikkestad", 14, 5, False),
+    "Drammen": _Stretch("Asker", "Drammen", 18, 8, True, 4),
     "Tønsberg": _Stretch("Drammen", "Tønsberg", 60, 8, True, 2),
-    "Skien": _Stretch("Tønsberg", "Skien", 78, 16, False, 2),
-    "Hokksund": _Stretch("Drammen", "Hokksund", 17, 7, False),
-    "Kongsberg": _Stretch("Hokksund", "Kongsberg", 29, 7, False),
-    "Hønefoss": _Stretch("Hokksund", "Hønefoss", 54, 8, False, 2),
+    "Skien": _Stretch("Tønsberg", "Skien", 78, 9, False, 2),
+    "Hokksund": _Stretch("Drammen", "Hokksund", 17, 4, False),
+    "Kongsberg": _Stretch("Hokksund", "Kongsberg", 29, 4, False),
+    "Hønefoss": _Stretch("Hokksund", "Hønefoss", 54, 5, False, 2),
+}
+# Over those distances, Table 8's trains run 10,900 km where the paper states 20,775. So `oslo-full` has
+# longer lines, cut into about as few sections as let all trains be planted.
+_LENGTHENING = 1.9
+_MORE_SECTIONS = {
+    "fast": 15,
+    "Spikkestad": 7,
+    "Drammen": 12,
+    "Skien": 16,
+    "Hokksund": 7,
+    "Kongsberg": 7,
+    "Hønefoss": 8,
+}
+_FULL_STRETCHES = {
+    name: stretch._replace(
+        kilometres=_LENGTHENING * stretch.kilometres, sections=_MORE_SECTIONS.get(name, stretch.sections)
+    )
+    for name, stretch in _STRETCHES.items()
 }
 _FAST, _LOCAL = ("tunnel", "fast"), ("tunnel", "inner", "outer")
 # Table 8, in the order of planting: the stretches, and the trains from and to Oslo S in half a day.
@@ -65,7 +81,7 @@ _HUB_TRACKS = {"Oslo S": 8, "Skøyen": 4, "Stabekk": 4, "Asker": 6, "Drammen": 6
 
 
 def build_node(name: str, seed: int) -> Railway:
-    layout = _Layout(PortableRandom("oslo", seed))
+    layout = _Layout(_FULL_STRETCHES if "full" in name else _STRETCHES, PortableRandom("oslo", seed))
     for attempt in range(_ATTEMPTS):
         occupancy, groups = Occupancy(), []
         for spec in layout.group_specs(HALF_DAYS[name], PortableRandom("oslo", seed, attempt)):
@@ -82,11 +98,11 @@ def build_node(name: str, seed: int) -> Railway:
 
 
 class _Layout:
-    def __init__(self, random: PortableRandom) -> None:
+    def __init__(self, stretches: dict[str, _Stretch], random: PortableRandom) -> None:
         self.locations = {"Oslo S": LocationSpec("Oslo S", 0, _HUB_TRACKS["Oslo S"], _HUB_TRACKS["Oslo S"])}
         self.sections: dict[tuple[str, str], SectionSpec] = {}  # by the ends in the order of travel
         self._ways: dict[str, list[str]] = {}
-        for name, stretch in _STRETCHES.items():
+        for name, stretch in stretches.items():
             self._lay(name, stretch, random)
 
     def _lay(self, name: str, stretch: _Stretch, random: PortableRandom) -> None:
@@ -95,10 +111,7 @@ class _Layout:
             *(f"{name.title()} {number}" for number in range(1, stretch.sections)),
             stretch.end,
         ]
-        length, first_km = (
-            _LENGTHENING * stretch.kilometres / stretch.sections,
-            self.locations[stretch.start].km,
-        )
+        length, first_km = stretch.kilometres / stretch.sections, self.locations[stretch.start].km
         for number, (start, end) in enumerate(pairwise(way), 1):
             tracks = _HUB_TRACKS.get(end, 2 + (end == stretch.end))
             self.locations.setdefault(

@@ -6,7 +6,7 @@ import atmo
 
 
 def test_the_oslo_node_has_the_trains_of_table_8():
-    half, whole = (atmo.generate(name, window=20) for name in ("oslo", "oslo-day"))
+    half, whole = (atmo.generate(name, window=20) for name in ("oslo-full", "oslo-full-day"))
     trains = Counter()
     for group in atmo.parse_instance(half.data).groups:
         trains[group.calls[0].location, group.calls[-1].location] += group.count
@@ -16,7 +16,7 @@ def test_the_oslo_node_has_the_trains_of_table_8():
 
 
 def test_the_oslo_node_has_the_papers_train_km():
-    instance = atmo.generate("oslo", window=20).instance
+    instance = atmo.generate("oslo-full", window=20).instance
     km = {location.id: location.km for location in instance.locations}
     # Both routes to Asker are equally long, so a journey is as long as its ends lie apart.
     journeys = [(group.count, group.calls[0].location, group.calls[-1].location) for group in instance.groups]
