@@ -1,4 +1,4 @@
-"""What SMART's labels hold: `CONFLICT` for each conflict, plus a cost that stays below it.
+"""The costs in SMART's labels. A label is `CONFLICT` for each conflict, plus costs that stay below that.
 
 An edge costs from 0, with the best weights among its call's edges, to `EDGE_COST`, with the worst. Labels are
 whole numbers, held exactly in floats because processors compare many of those at once.

@@ -1,4 +1,8 @@
-"""SMART's forward sweep (section 3.6.5): each node's fewest conflicts, and its least cost with that many."""
+"""SMART's forward sweep (section 3.6.5): each node's fewest conflicts, and its least cost with that many.
+
+The graph has no cycle, so one pass over the calls does what Dijkstra's algorithm does in the paper. The edges
+of one length between two rows of nodes are relaxed in one loop, which the compiler vectorises.
+"""
 
 from atmo.kernels.jit import inline_kernel, kernel, row_kernel
 from atmo.kernels.records import Array, Record, Records

@@ -19,9 +19,9 @@ CHOICE = record_type("node group optional", "pheromone trains")
 class AntWorkspace(NamedTuple):
     obstacles: Records
     edges: Records
-    odds: Array
+    odds: Array  # of the edges, or of the choices
     labels: Array  # by node, counted from the group's first
-    rows: Array  # working rows for a sweep
+    rows: Array  # four spare rows for SMART's sweep
     slots: Array  # 0, 1, 2 and so on
     path: Records  # of the group that is being routed, by call
     strongest: Array  # by step: the tail node of the strongest trail's edge, or NONE

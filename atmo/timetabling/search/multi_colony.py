@@ -1,4 +1,7 @@
-"""The colonies' main loop (Pseudocode 1)."""
+"""The colonies' main loop (Pseudocode 1): call each colony, and merge what they find into the archive.
+
+The colonies go in step, unless only time bounds a run of ants on several workers.
+"""
 
 from collections import deque
 from collections.abc import Callable, Sequence
@@ -64,7 +67,7 @@ class MultiColonySearch:
             )
             for name in context.objectives
         }
-        # Of the iterations that a colony has done and the run has not yet counted.
+        # An entry for each iteration that a colony has done, but some other has not.
         self._uncounted: dict[str, deque[Convergence]] = {name: deque() for name in context.objectives}
 
     def warm_workers(self) -> None:
@@ -82,7 +85,7 @@ class MultiColonySearch:
         planner = None
         if self._parameters.n_walkers:
             planner = Planner(self._context.problem, self.archive, self._parameters, self._seed, slots)
-        may_part = self._executor.workers > 1 and not iterations and not planner
+        own_pace = self._executor.workers > 1 and not iterations and not planner
         while True:
             progress, seconds = self._pace(clock, iterations)
             tasks = planner.tasks(progress, seconds) if planner else {}
@@ -92,7 +95,7 @@ class MultiColonySearch:
             self._count_iteration()
             if not carry_on() or not clock.left or run.iterations == iterations:
                 return
-            if may_part and not self._executor.starting:
+            if own_pace and not self._executor.starting:
                 return self._run_at_own_pace(clock, carry_on)
 
     def _run_at_own_pace(self, clock: Clock, carry_on: Callable[[], bool]) -> None:

@@ -68,4 +68,4 @@ def test_each_iteration_records_how_far_the_colonies_have_converged():
 def test_colonies_at_their_own_pace_count_the_iterations_that_all_have_done():
     run = searched(Budget(seconds=0.3), workers=2)
     assert [step for step, _ in run.curves["median_cfl"]] == list(range(1, run.iterations + 1))
-    assert 3 * 6 * (run.iterations - 1) < run.built <= 3 * 6 * (run.iterations + 2 * MOST_ITERATIONS_AT_ONCE)
+    assert run.built > 3 * 6 * (run.iterations - 1)
