@@ -111,9 +111,7 @@ def _explained(imported: "Imported", summary: str, timetable: Path, assumptions:
     checks = [note for note in notes if note.startswith(CHECK)]
     lines = [one for one in imported.assumptions if one.to and one.tracks]
     if not verdict.passes:
-        found = (
-            f"{counted(len(verdict.faults), 'broken rule')} and {counted(len(verdict.conflicts), 'conflict')}"
-        )
+        found = f"{counted(len(verdict.faults), 'broken rule')} and {counted(verdict.values.cfl, 'conflict')}"
         checks.insert(0, f"{CHECK}The published timetable has {found}; atmo check lists them.")
     if doubtful := [f"{one.station} – {one.to}" for one in lines if DOUBTFUL in one.note]:
         checks.append(f"{CHECK}The tracks of {some(doubtful, 'line')} are marked {DOUBTFUL}.")

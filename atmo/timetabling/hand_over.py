@@ -1,11 +1,9 @@
 """A run's result: the front that the checker has judged, and the facts of the search."""
 
-import contextlib
 import functools
-import gc
-from collections.abc import Iterator
 
 from atmo.kernels.records import Records
+from atmo.runtime.garbage import no_garbage_collection
 from atmo.timetabling.checker.locks import broken_locks, has_locks
 from atmo.timetabling.compiled.compilation import to_schedule, to_timetable
 from atmo.timetabling.compiled.problem import NONE
@@ -19,7 +17,7 @@ from atmo.timetabling.run import SolverRun
 def result_of(
     run: SolverRun, config: str, keeps_locks: bool, interrupted: bool, failure: str | None
 ) -> Result:
-    with _without_collecting():
+    with no_garbage_collection():
         front = _checked_front(run, keeps_locks)
     if run.start and not keeps_locks and has_locks(run.instance):
         run.notes.append("Locks bind only --config eett. Here, windows hold times in place.")
@@ -100,15 +98,3 @@ def _time_lost(run: SolverRun, schedule: Records, values: Values) -> float:
     trains = run.problem.trains
     running = schedule.track[trains.first_visit] != NONE
     return round(values.ttt - float((trains.priority * run.lone_times)[running].sum()), 3)
-
-
-@contextlib.contextmanager
-def _without_collecting() -> Iterator[None]:
-    """Rows form no cycles, but so many would have Python search its whole heap again and again."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
