@@ -98,6 +98,11 @@ def test_stated_transfers(tmp_path, row, kind, least, clashes):
     assert conflicts(imported) == clashes
 
 
+def test_a_transfer_with_a_misspelt_trip_is_told_of(tmp_path):
+    imported = load(tmp_path, {"a": "A 7:00, B 7:10", "b": "B 7:15, C 7:30"}, transfers="B,A,b,1,\n")
+    assert "row 2, column from_trip_id: 'A' is not defined; did you mean 'a'?" in checks(imported)
+
+
 def test_odd_seconds_are_dropped_only_from_a_timetable_in_minutes(tmp_path):
     imported = load(tmp_path / "few", {"a": "A 7:00, B 7:05-7:05:30, C 7:09, D 7:12, E 7:15, F 7:20:30"})
     assert journey(imported, "a") == "A 07:00, B 07:05, C 07:09, D 07:12, E 07:15, F 07:20:30"

@@ -24,7 +24,7 @@ from atmo.exchange.inference.timing import (
     stop_departures,
     timed_trains,
 )
-from atmo.exchange.inference.tracks import TrackInference
+from atmo.exchange.inference.tracks import infer_tracks
 from atmo.exchange.inference.vehicles import merge_vehicles
 from atmo.exchange.published import Choice, Names, Published, some, tidy
 from atmo.formats.instance_file import FORMAT
@@ -59,16 +59,16 @@ def build_instance(
     departures = stop_departures(published.trips)
     resolution, names = source_resolution(departures), Names()
     trains = timed_trains(published.trips, routed.lengths, routed.runs, resolution)
+    if not trains:
+        raise InputError(f"{published.name}: no train is left to import. {' '.join(published.warnings)}")
     patterns = find_patterns(trains, names)
     if len(patterns) > MOST_GROUPS:
         raise InputError(
             f"{published.name}: the trains make {len(patterns):,} groups, and the limit is {MOST_GROUPS:,}."
             " Take fewer with --route, --from and --to."
         )
-    inference = TrackInference(published, patterns, routed, overrides)
-    lines = inference.lines()
     links = find_links(trains, published)
-    stations = inference.stations(lines, links)
+    lines, stations = infer_tracks(published, patterns, links, routed, overrides)
 
     draft = Draft(patterns, lines, stations, window // 2, resolution)
     data: Data = {

@@ -55,18 +55,18 @@ class Room(NamedTuple):
         return others >= max(1, self.tracks - self.by_direction)
 
 
-class Network(NamedTuple):
+class Capacity(NamedTuple):
     tracks: Mapping[Edge, int]
     headway: int
     rooms: Mapping[str, Room]
 
 
-def move_estimates(patterns: Sequence[Pattern], network: Network, only_clashes: bool) -> None:
+def move_estimates(patterns: Sequence[Pattern], capacity: Capacity, only_clashes: bool) -> None:
     """With `only_clashes`, trains that merely come close or need a further station track stay as they are."""
     trains = [train for pattern in patterns for train in pattern.trains]
     by_id = {pattern.id: pattern for pattern in patterns}
     for sweep in range(_SWEEPS):
-        traffic = _Traffic(trains, network)
+        traffic = _Traffic(trains, capacity)
         runs = {
             (train.group, *_run_around(train, position))
             for train, position in traffic.troubles(only_clashes or sweep > 0)
@@ -134,9 +134,9 @@ def _longest(uses: list[Use]) -> int:
 class _Traffic:
     """The other trains. They are found by their times at the start of a sweep, and read as they are now."""
 
-    def __init__(self, trains: list[Train], network: Network) -> None:
-        self._network, self._passages, self._stays = (
-            network,
+    def __init__(self, trains: list[Train], capacity: Capacity) -> None:
+        self._capacity, self._passages, self._stays = (
+            capacity,
             passages_by_edge(trains),
             stays_by_station(trains),
         )
@@ -146,14 +146,14 @@ class _Traffic:
     def troubles(self, only_clashes: bool) -> Iterator[tuple[Train, int]]:
         """The calls whose times cost something."""
         for key, passages in self._passages.items():
-            tracks, headway = self._network.tracks[key], self._network.headway
+            tracks, headway = self._capacity.tracks[key], self._capacity.headway
             for one, other in close_pairs(passages, max(headway, CROSSING)):
                 following = one.forward == other.forward
                 tight = not only_clashes and gap(one, other) < (headway if following else CROSSING)
                 if tracks <= (3 if following else 1) and (tight or clash(one, other)):
                     yield from ((use.train, use.position + end) for use in (one, other) for end in (0, 1))
         for station, stays in self._stays.items():
-            room = self._network.rooms[station]
+            room = self._capacity.rooms[station]
             for present in company(stays, room.separation) if room.stated or not only_clashes else ():
                 rivals = [
                     stay for stay in present if not room.by_direction or stay.origin == present[-1].origin
@@ -166,7 +166,7 @@ class _Traffic:
     ) -> NDArray[np.float64]:
         start, end = (visit.station for visit in trains[0].visits[position : position + 2])
         key = edge(start, end)
-        tracks, cost = self._network.tracks[key], np.zeros((leaves.size, arrives.size))
+        tracks, cost = self._capacity.tracks[key], np.zeros((leaves.size, arrives.size))
         others = Counter(
             (
                 use.train.departures[use.position] - zero,
@@ -182,7 +182,7 @@ class _Traffic:
                     np.minimum(leaves - entry, arrives - exit_),
                 )
                 spare = np.maximum(ahead, behind)
-                cost += count * (_CLASH * (spare < SIDE_BY_SIDE) + _TIGHT * (spare < self._network.headway))
+                cost += count * (_CLASH * (spare < SIDE_BY_SIDE) + _TIGHT * (spare < self._capacity.headway))
             elif tracks == 1:
                 spare = np.maximum(leaves - exit_, entry - arrives)
                 cost += count * (_CLASH * (spare < 0) + _TIGHT * (spare < CROSSING))
@@ -192,7 +192,7 @@ class _Traffic:
         self, trains: list[Train], first: int, position: int, arrives: Times, leaves: Times
     ) -> NDArray[np.float64]:
         origin, station = (visit.station for visit in trains[0].visits[position - 1 : position + 1])
-        room, others = self._network.rooms[station], defaultdict[int, Times | int](int)
+        room, others = self._capacity.rooms[station], defaultdict[int, Times | int](int)
         for zero, stay in self._near(
             station, self._stays[station], trains, first, arrives.min(), leaves.max()
         ):

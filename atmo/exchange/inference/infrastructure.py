@@ -11,7 +11,7 @@ import numpy as np
 from atmo.errors import InputError, counted
 from atmo.exchange.inference.graph import Edge, Graph, edge, with_passes
 from atmo.exchange.inference.matching import in_space, match_stations
-from atmo.exchange.published import RAILWAY, Names, Position, Published, Station, Trip, kilometres, some
+from atmo.exchange.published import RAILWAY, Names, Position, Published, Station, Trip, kilometres
 from atmo.exchange.readers.rinf import Register, SectionOfLine
 
 # A way in the register is taken if it is at most so many times the straight line, and so many km more.
@@ -28,10 +28,11 @@ class StatedLine(NamedTuple):
 
 def lay_on_register(
     published: Published, positions: dict[str, Position], runs: Mapping[Edge, float], register: Register
-) -> dict[Edge, StatedLine]:
-    """Add the register's loops and junctions to the stations, positions and trips. Returns its lines.
+) -> tuple[dict[Edge, StatedLine], list[str]]:
+    """Add the register's loops and junctions to the stations, positions and trips.
 
-    A trip keeps its own edge wherever the register has no way for it.
+    A trip keeps its own edge wherever the register has no way for it. Returns the register's lines, and the
+    stations that it lacks.
     """
     trains = [trip for trip in published.trips if trip.mode == RAILWAY]
     used = {visit.station: published.stations[visit.station] for trip in trains for visit in trip.visits}
@@ -57,11 +58,7 @@ def lay_on_register(
         f"The register has {len(matched):,} of the {counted(len(used), 'station')}, and adds"
         f" {len(passed - used.keys()):,} loops, junctions and other points."
     )
-    if unmatched:
-        published.warnings.append(
-            f"Not in the register: {some(unmatched, 'station')}. Their tracks are inferred."
-        )
-    return lines
+    return lines, unmatched
 
 
 class _Network:

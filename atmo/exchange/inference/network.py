@@ -30,9 +30,10 @@ def route_trips(published: Published, direct: set[Edge], register: Register | No
     published.trips = [without_repeated_calls(trip) for trip in published.trips]
     positions = check_speeds(published)
     stated: dict[Edge, StatedLine] = {}
+    unmatched: list[str] = []
     if register:
         runs = {key: seconds for key, seconds in usual_runs(published.trips).items() if key not in direct}
-        stated = lay_on_register(published, positions, runs, register)
+        stated, unmatched = lay_on_register(published, positions, runs, register)
     runs = usual_runs(published.trips)
     lengths = edge_lengths(positions, runs)
     kept = lengths.keys() if published.lists_passes else direct | stated.keys()
@@ -57,9 +58,13 @@ def route_trips(published: Published, direct: set[Edge], register: Register | No
             for key in sorted(router.skips)
         ],
     )
-    if register and (missing := sorted(lines.lengths.keys() - stated.keys())):
-        names = some((" – ".join(key) for key in missing), "line")
-        published.warnings.append(f"Not in the register: {names}. Their tracks are inferred.")
+    if register:
+        missing = sorted(lines.lengths.keys() - stated.keys())
+        for noun, places in (("station", [(key,) for key in unmatched]), ("line", missing)):
+            if places:
+                names = some(map(" – ".join, places), noun)
+                published.warnings.append(f"Not in the register: {names}. Their tracks are inferred.")
+                lines.assumptions += (Assumption("Not in the register.", *place) for place in places)
     return lines
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from itertools import product
 from pathlib import Path
+from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 from atmo.errors import InputError, counted, shown
@@ -28,6 +29,12 @@ _SCOPES = ("scheduled", "published", "calculated", "expected", "actual")  # the 
 _ANY_TRAIN = Element("category", id="train")
 
 
+class _Train(NamedTuple):
+    name: str
+    numbered: bool
+    sequences: list[list[str]]  # the ids of its parts
+
+
 def read_railml(source: FilePath, choice: Choice) -> Published:
     file, names = RailmlFile(source), Names()
     points, parts = file.by_id("ocp"), file.by_id("trainPart")
@@ -46,19 +53,7 @@ def read_railml(source: FilePath, choice: Choice) -> Published:
     lines = {key: [part.get("line", ""), _category_name(categories[key])] for key, part in parts.items()}
     chosen = choice.among(lines, source)
 
-    trains, cancelled, faults = [], [], {}
-    visits: dict[str, tuple[Visit, ...]] = {}
-    for name, train, sequences in _trains(file, parts):
-        own = [[key for key in keys if key in chosen] for keys in sequences]
-        left = [[key for key in keys if not (_cancelled(train) or _cancelled(parts[key]))] for keys in own]
-        if left != own:
-            cancelled.append(name)
-        try:
-            visits |= {key: tuple(_visits(file, parts[key], ids)) for keys in left for key in keys}
-            trains += [(name, bool(train.get("trainNumber")), left)] if any(left) else []
-        except InputError as error:
-            faults[name] = error
-    leave_out(published, faults, len(trains) + len(faults))
+    trains, visits = _running_trains(file, parts, chosen, ids, published)
 
     # A train belongs to the calendar day on which it starts, which need not be the one that it counts from.
     services = part_services(file, {key: parts[key] for key in visits})
@@ -91,14 +86,34 @@ def read_railml(source: FilePath, choice: Choice) -> Published:
                 calls += len(joined)
                 require_size(len(published.trips) + 1, calls, source)
                 published.trips.append(taken)
-    if cancelled:
-        published.notes.append(f"Left out: {some(cancelled, 'train')} or their parts, as they are cancelled.")
     if untimed:
         published.warnings.append(
             f"Left out: {some(dict.fromkeys(untimed), 'train')} without times or a second point."
         )
     published.lists_passes = any(not visit.stops for trip in published.trips for visit in trip.visits)
     return published
+
+
+def _running_trains(
+    file: RailmlFile, parts: dict[str, Element], chosen: set[str], ids: dict[str, str], published: Published
+) -> tuple[list[_Train], dict[str, tuple[Visit, ...]]]:
+    """The trains of the chosen parts that are neither cancelled nor faulty, and the visits of each part."""
+    trains, cancelled, faults = list[_Train](), [], {}
+    visits: dict[str, tuple[Visit, ...]] = {}
+    for name, train, sequences in _trains(file, parts):
+        own = [[key for key in keys if key in chosen] for keys in sequences]
+        left = [[key for key in keys if not (_cancelled(train) or _cancelled(parts[key]))] for keys in own]
+        if left != own:
+            cancelled.append(name)
+        try:
+            visits |= {key: tuple(_visits(file, parts[key], ids)) for keys in left for key in keys}
+            trains += [_Train(name, bool(train.get("trainNumber")), left)] if any(left) else []
+        except InputError as error:
+            faults[name] = error
+    leave_out(published, faults, len(trains) + len(faults))
+    if cancelled:
+        published.notes.append(f"Left out: {some(cancelled, 'train')} or their parts, as they are cancelled.")
+    return trains, visits
 
 
 def _category_name(category: Element) -> str:

@@ -50,7 +50,8 @@ class Stops:
     def platform(self, stop: str) -> str:
         row = self._row(stop)
         named = _PLATFORM.search(tidy(row["stop_name"]))
-        return tidy(row["platform_code"]) or (named and named[1]) or ""
+        code = re.sub(r"(?<=\d)[.,]00?$", "", tidy(row["platform_code"]))  # a spreadsheet writes 1 as 1.0
+        return code or (named and named[1]) or ""
 
     def stations(self, modes: Mapping[str, set[str]]) -> tuple[dict[str, Station], dict[str, str]]:
         """The stations of these stops, each of which some modes use, and the station of each stop.
@@ -95,7 +96,7 @@ class Stops:
         row = self._row(stop)
         parent = self._row(row["parent_station"]) if row["parent_station"] in self._rows else row
         name = _PLATFORM.sub("", tidy(unicodedata.normalize("NFC", parent["stop_name"])))
-        code = row["parent_station"] or stop
+        code = unicodedata.normalize("NFC", row["parent_station"] or stop)
         return _Place(code, name or tidy(code), _position(parent) or _position(row))
 
 

@@ -51,7 +51,7 @@ class _Reader:
                 calls += len(trip.visits)
                 require_size(len(published.trips) + 1, calls, self._feed.path)
                 published.trips.append(trip)
-        published.transfers += read_transfers(self._feed, published, station_of)
+        published.transfers += read_transfers(self._feed, published, station_of, self._ids)
         return published
 
     def _modes(self) -> Iterator[tuple[str, str]]:
