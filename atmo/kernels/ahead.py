@@ -98,19 +98,27 @@ class _DryRun:
         try:
             signal.setitimer(signal.ITIMER_VIRTUAL, 0)
             os.write(self._pipe, b"".join(os.fsencode(path) + b"\0" for path in self.missing))
-            largest_first = sorted(self.missing.values(), key=lambda job: -job[0].machine_code.size())
+            jobs = sorted(self.missing.values(), key=lambda job: self._place(job[0]))
             helpers = []
-            for _ in range(min(usable_cores(), len(largest_first)) - 1):
+            for _ in range(min(usable_cores(), len(jobs)) - 1):
                 if (helper := _fork()) == 0:
-                    self._compile(largest_first, wait=False)
+                    self._compile(jobs, wait=False)
                     os._exit(0)
                 helpers += [helper] if helper else []
-            self._compile(largest_first, wait=False)
-            self._compile(largest_first, wait=True)  # for those that other processes have taken
+            self._compile(jobs, wait=False)
+            self._compile(jobs, wait=True)  # for those that other processes have taken
             for helper in helpers:
                 os.waitpid(helper, 0)
         finally:
             os._exit(0)
+
+    def _place(self, kernel: EntryKernel) -> tuple[int, int]:
+        """Kernels come after those that they must wait for, and otherwise the largest come first."""
+        from atmo.kernels.fingerprint import functions_in
+
+        functions = functions_in(kernel)
+        awaited = sum(other.py_func in functions for other, _ in self.missing.values())
+        return awaited, -sum(len(function.__code__.co_code) for function in functions)
 
     def _compile(self, jobs: list[tuple[EntryKernel, tuple[Any, ...]]], *, wait: bool) -> None:
         _die_after(_COMPILING_SECONDS)

@@ -9,6 +9,7 @@ import contextlib
 import fcntl
 import functools
 import pickle
+import pkgutil
 import sys
 import uuid
 from collections.abc import Iterator
@@ -26,7 +27,7 @@ from numba.core.registry import CPUDispatcher, cpu_target
 from numba.core.sigutils import normalize_signature
 
 from atmo.kernels import by_pointer, compiler
-from atmo.kernels.fingerprint import description, fingerprint
+from atmo.kernels.fingerprint import fingerprint
 from atmo.kernels.jit import Kernel
 from atmo.runtime.activity import Activity
 from atmo.runtime.cache import cache_folder
@@ -70,15 +71,13 @@ class MachineCode(CPUDispatcher):  # type: ignore[misc]
         key = fingerprint(self._kernel, argument_types, _toolchain())
         return cache_folder() / "kernels" / f"{self.__name__}_{key}.bin"
 
-    def size(self) -> int:
-        """A measure of the code with all its callees, which grows with the time to compile it."""
-        return len(description(self._kernel))
-
     def _load(self, path: Path) -> Any:
         try:
-            symbols, parts = pickle.loads(path.read_bytes())
+            needs, symbols, parts = pickle.loads(path.read_bytes())
         except Exception:  # the file is missing or damaged, so the kernel is compiled again
             return None
+        for need in needs:
+            pkgutil.resolve_name(f"{need.module}:{need.name}").machine_code.compile(need.argument_types)
         if not all(map(address_of_symbol, symbols)):
             self.targetctx.refresh()  # this imports most of Numba, which few kernels need to run
         return CompileResult._rebuild(self.targetctx, *parts)
@@ -86,7 +85,10 @@ class MachineCode(CPUDispatcher):  # type: ignore[misc]
     def _build(self, argument_types: tuple[Any, ...], path: Path) -> Any:
         compiled = compiler.link(self._kernel.translator, argument_types, path.stem)
         if not compiled.library.has_dynamic_globals:  # which are addresses in this process
-            _save(path, serialize.dumps((_outside_symbols(compiled), compiled._reduce())))
+            _save(
+                path,
+                serialize.dumps((compiled.library.needs, _outside_symbols(compiled), compiled._reduce())),
+            )
         return compiled
 
 
@@ -107,7 +109,7 @@ def _toolchain() -> str:
 def _outside_symbols(compiled: Any) -> list[str]:
     module = compiled.library._final_module
     declared = [each.name for each in (*module.functions, *module.global_variables) if each.is_declaration]
-    return [name for name in declared if not name.startswith("llvm.")]
+    return [name for name in declared if not name.startswith(("llvm.", "_Z"))]  # _Z: entry kernels
 
 
 def _save(path: Path, content: bytes) -> None:

@@ -22,18 +22,21 @@ _LIBRARIES = {"numba", "llvmlite", "numpy", *sys.stdlib_module_names}
 
 def fingerprint(*values: object) -> str:
     """Hash kernels, functions, classes, constants and Numba types, with all that they refer to."""
-    return hashlib.sha256(description(values).encode()).hexdigest()[:24]
+    return hashlib.sha256(repr(_Reader().describe(values)).encode()).hexdigest()[:24]
 
 
-def description(value: object) -> str:
-    return repr(_Reader().describe(value))
+def functions_in(kernel: Kernel) -> list[FunctionType]:
+    """The function of a kernel, and those of all that it calls."""
+    reader = _Reader()
+    reader.describe(kernel)
+    return [each for each in reader.seen if isinstance(each, FunctionType)]
 
 
 class _Reader:
     """Turns values into nested lists that print alike in every process."""
 
     def __init__(self) -> None:
-        self._seen: dict[object, int] = {}
+        self.seen: dict[object, int] = {}
 
     def describe(self, value: Any) -> object:
         if isinstance(value, Kernel):
@@ -60,9 +63,9 @@ class _Reader:
         name = f"{value.__module__}.{value.__qualname__}"
         if name.partition(".")[0] in _LIBRARIES:
             return name
-        if value in self._seen:
-            return self._seen[value]
-        self._seen[value] = len(self._seen)
+        if value in self.seen:
+            return self.seen[value]
+        self.seen[value] = len(self.seen)
         if isinstance(value, FunctionType):
             cells = [cell.cell_contents for cell in value.__closure__ or ()]
             code = self._code(value.__code__, value.__globals__, value.__doc__)

@@ -50,6 +50,16 @@ class EntryKernel(Kernel):
 
         return MachineCode(self)
 
+    @functools.cached_property
+    def _for_callers(self) -> Any:
+        from atmo.kernels.compiler import EntryTranslator
+
+        return EntryTranslator(self.py_func, self.options, self.machine_code)
+
+    @property
+    def _numba_type_(self) -> Any:
+        return self._for_callers._numba_type_
+
     def __call__(self, *arguments: Any, **named: Any) -> Any:
         if intercept := interceptor.get():
             return intercept(self, *arguments, **named)

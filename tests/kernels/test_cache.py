@@ -33,6 +33,15 @@ def halve(x) -> tuple[int, int]:
     return x // 2, x % 2
 
 
+@entry_kernel
+def half_the_squares(count) -> int:
+    return halve(sum_of_squares(count))[0]
+
+
+def nested_kernels():
+    assert half_the_squares(4) == 7
+
+
 def one_kernel():
     assert sum_of_squares(4) == 14
 
@@ -146,6 +155,14 @@ def test_a_warm_up_that_needs_true_results_still_works(machine, monkeypatch, stu
             assert halve(7) == (3, 1)
 
     assert [name for name, _ in machine.run(work)] == ["halve", "sum_of_squares"]
+
+
+def test_an_entry_kernel_calls_the_cached_code_of_another_and_restores_it_if_lost(machine):
+    machine.run(one_kernel)
+    assert [name for name, _ in machine.run(nested_kernels)] == ["half_the_squares", "halve"]
+    assert machine.run(nested_kernels) == []
+    next(machine.cache.glob("halve_*.bin")).unlink()
+    assert [name for name, _ in machine.run(nested_kernels)] == ["halve"]
 
 
 def test_a_damaged_file_is_replaced(machine):
