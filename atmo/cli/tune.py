@@ -63,3 +63,5 @@ def tune(
     summarise(findings, out)
     if trouble:
         complain("Warning", f"MLflow is behind: {trouble}")
+    if findings.verdict.outcome == "failed":
+        raise typer.Exit(1)

@@ -64,6 +64,9 @@ class TuningProgress(Watcher):
                 error=True,
             )
 
+    def noisy(self, warning: str) -> None:
+        complain("Warning", warning)
+
     def testing(self) -> None:
         if self._scenario.test_cases and self._new:
             say(f"Testing on {counted(len(self._scenario.test_cases), 'instance')}.", error=True)

@@ -4,7 +4,7 @@ The model chooses the order, which costs no runs. The first steps are then measu
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -28,6 +28,14 @@ class Ablation:
     steps: list[Step]  # the first is the source, with no change
     blocks: int
 
+    def measured(self) -> list[Step]:
+        """The steps that have a cost. Each also makes the changes of those skipped before it."""
+        steps = [step for step in self.steps if step.cost is not None]
+        return [
+            replace(step, changes=_changes(before.values, step.values))
+            for before, step in zip(steps[:1] + steps, steps, strict=False)
+        ]
+
 
 def ablate(tuner: Tuner, source: Values, winner: Values, runs: int) -> Ablation:
     path = _path(tuner, source, winner)
@@ -35,7 +43,7 @@ def ablate(tuner: Tuner, source: Values, winner: Values, runs: int) -> Ablation:
     costs, blocks = _measured(tuner, path, runs)
     steps = [
         Step(
-            _changes(tuner.space, path[max(at - 1, 0)], values),
+            _changes(path[max(at - 1, 0)], values),
             values,
             float(ratings[at] - ratings[0]),
             costs.get(at),
@@ -45,8 +53,8 @@ def ablate(tuner: Tuner, source: Values, winner: Values, runs: int) -> Ablation:
     return Ablation(steps, blocks)
 
 
-def _changes(space: Space, old: Values, new: Values) -> dict[str, tuple[Value | None, Value | None]]:
-    return {name: (old.get(name), new.get(name)) for name in space.by_name if old.get(name) != new.get(name)}
+def _changes(old: Values, new: Values) -> dict[str, tuple[Value | None, Value | None]]:
+    return {name: (old.get(name), new.get(name)) for name in {**old, **new} if old.get(name) != new.get(name)}
 
 
 def _path(tuner: Tuner, source: Values, winner: Values) -> list[Values]:

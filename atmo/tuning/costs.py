@@ -38,5 +38,20 @@ def front_cost(front: Sequence[Point], objectives: Sequence[Objective], bounds: 
     return _squashed(float(np.maximum(bounds.scaled(costs) - REFERENCE, 0).sum(axis=1).min()))
 
 
+def cost_meaning(objectives: Sequence[Objective]) -> str:
+    """What `front_cost` is, for a reader of the report."""
+    names = " and ".join(one.name for one in objectives)
+    feasible = (
+        f"follows its best {names}: it is 0 at the best value of the instance's first runs, and about -0.01"
+        " for a value that is 1% better"
+        if len(objectives) == 1
+        else f"is minus the hypervolume of its front in {names}, scaled to the instance's first fronts"
+    )
+    return (
+        f"A run's cost {feasible}. A run that ends with conflicts costs between 1 and 2, and one without a"
+        " solution 2. Lower is better."
+    )
+
+
 def _squashed(value: float) -> float:
     return value / (1 + abs(value))

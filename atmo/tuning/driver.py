@@ -20,6 +20,7 @@ from atmo.tuning.findings import Entrant, Findings, costs_table, entrants
 from atmo.tuning.folder import BEST, COSTS, REPORT, RESULT, STUDY, claim, release
 from atmo.tuning.importance import importance
 from atmo.tuning.mirror import StudyMirror
+from atmo.tuning.noise import noise_warning
 from atmo.tuning.report import report_page
 from atmo.tuning.scenario import Scenario
 from atmo.tuning.settings import Settings
@@ -36,6 +37,9 @@ class Watcher:
         """A run that is not new was read from the journal."""
 
     def raced(self, number: int, leader: Entrant) -> None: ...
+
+    def noisy(self, warning: str) -> None:
+        """Heard after the first race, if at all."""
 
     def testing(self) -> None: ...
 
@@ -98,6 +102,7 @@ class _Sitting:
     study: StoredStudy
     mirror: StudyMirror | None
     watcher: Watcher
+    noise: str | None = None
 
     def findings(self) -> Findings:
         scenario, tuner, target = self.scenario, self.tuner, self.scenario.target
@@ -109,7 +114,7 @@ class _Sitting:
             ablation = ablate(tuner, source, winner.values, scenario.ablation_runs)
             shares = importance(target.space, tuner.model, scenario.settings.seed)
         self.watcher.testing()
-        verdict, candidates = judge(scenario, winner, self.evaluator), entrants(tuner)
+        verdict, candidates = judge(scenario, [winner], self.evaluator), entrants(tuner)
         return Findings(
             name=scenario.name,
             runs=tuner.history.spent,
@@ -123,6 +128,8 @@ class _Sitting:
             importance=shares,
             ablation=ablation,
             candidates=candidates,
+            cost_meaning=target.cost_meaning,
+            noise=self.noise,
         )
 
     def _after_race(self, leader: int) -> None:
@@ -136,6 +143,9 @@ class _Sitting:
         if self.mirror:
             self.mirror.send(candidates)
         self.watcher.raced(len(self.tuner.races), candidates[leader])
+        if len(self.tuner.races) == 1 and (noise := noise_warning(self.tuner.history, self.scenario.runs)):
+            self.noise = noise
+            self.watcher.noisy(noise)
 
 
 def _write(folder: Path, scenario: Scenario, tuner: Tuner, findings: Findings) -> dict[str, bytes]:

@@ -1,4 +1,4 @@
-"""Where the study's runs are made: from the journal if it has them, and on the run_pool if not."""
+"""Where the study's runs are made: from the journal if it has them, and on the run pool if not."""
 
 import contextlib
 from collections.abc import Callable, Sequence
@@ -18,7 +18,7 @@ from atmo.tuning.scenario import Scenario
 
 
 class Evaluator(contextlib.ExitStack):
-    """The run_pool starts with the first run that is missing, so a finished study needs none."""
+    """The run pool starts with the first run that is missing, so a finished study needs none."""
 
     def __init__(
         self,
@@ -38,6 +38,7 @@ class Evaluator(contextlib.ExitStack):
         self._steps, self._log = 0, DriverLog(store)
         self._sound: RunSpec | None = None  # a run that has succeeded
         self.failures: list[Record] = []
+        self.any_feasible = False
 
     @cached_property
     def run_pool(self) -> RunPool:
@@ -75,6 +76,7 @@ class Evaluator(contextlib.ExitStack):
         self._sound = next((spec for spec in specs if found[spec.key].error is None), self._sound)
         records = [found[spec.key] for spec in specs]
         self.failures += [record for record in records if record.error is not None]
+        self.any_feasible |= any(record.feasible for record in records)
         return records
 
     def costs(self, records: Sequence[Record], *, test: bool) -> list[float]:

@@ -42,6 +42,8 @@ class Findings:
     importance: dict[str, float]
     ablation: Ablation
     candidates: list[Entrant]
+    cost_meaning: str = ""
+    noise: str | None = None  # a warning, if it was too large for the budget
 
     def json(self) -> str:
         data = dataclasses.asdict(self)

@@ -1,6 +1,8 @@
 """A study's findings as one page."""
 
+import math
 from collections import Counter
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from atmo.errors import counted
@@ -31,8 +33,10 @@ def report_page(findings: Findings, space: Space) -> str:
             section(
                 "Result",
                 paragraph(findings.verdict.text),
+                paragraph(findings.noise) if findings.noise else "",
                 _test_table(findings),
-                alarm=findings.verdict.outcome == "worse",
+                paragraph(findings.cost_meaning, quiet=True),
+                alarm=findings.verdict.outcome in ("worse", "failed", "infeasible"),
             ),
             section("The winner", _winner_table(findings, space)),
             section("What matters", *_effects(findings, space)),
@@ -52,12 +56,20 @@ def change_text(step: Step) -> str:
     )
 
 
+def cost_format(costs: Iterable[float | None]) -> Callable[[float | None], str]:
+    """With enough digits to tell the costs apart."""
+    distinct = {f"{cost:.12g}" for cost in costs if cost is not None}
+    whole = max((len(f"{abs(float(cost)):.0f}") for cost in distinct), default=0)
+    digits = min(max(5, whole), 12)
+    while len({f"{float(cost):.{digits}g}" for cost in distinct}) < len(distinct):
+        digits += 1
+    return lambda cost: "–" if cost is None or not math.isfinite(cost) else f"{cost:.{digits}g}"
+
+
 def _test_table(findings: Findings) -> str:
-    sides = {
-        name: side
-        for name, side in (("base", findings.verdict.base), ("winner", findings.verdict.winner))
-        if side
-    }
+    verdict = findings.verdict
+    every = {"base": verdict.base, "winner": verdict.winner, **verdict.elites}
+    sides = {name: side for name, side in every.items() if side}
     if not sides:
         return ""
     names = dict.fromkeys(name for side in sides.values() for one in side.values() for name in one.best)
@@ -69,13 +81,14 @@ def _test_table(findings: Findings) -> str:
             for side in sides
         ),
     ]
-    rows = []
+    rows: list[list[Cell]] = []
     for instance in findings.verdict.winner:
         both = [side[instance] for side in sides.values()]
         best = [one.best.get(name) for name in names for one in both]
-        rows.append([instance, *(one.cost for one in both), *(one.feasible for one in both), *best])
+        text = cost_format(one.cost for one in both)
+        rows.append([instance, *(text(one.cost) for one in both), *(one.feasible for one in both), *best])
     return table(header, rows) + paragraph(
-        "Costs are means over the seeds, and lower is better. A dash stands for a crash or no value.",
+        "Costs are means over the seeds. A dash stands for a crash or no value.",
         quiet=True,
     )
 
@@ -153,25 +166,25 @@ def _draw_effect(axes: Any, findings: Findings, parameter: Parameter) -> None:
 
 
 def _ablation(findings: Findings) -> list[str]:
-    steps, blocks = findings.ablation.steps, findings.ablation.blocks
+    steps, blocks = findings.ablation.measured(), findings.ablation.blocks
     start = "the base, or its nearest in the space" if findings.base_values is not None else "candidate 1"
-    if len(steps) < 2:
+    if len(findings.ablation.steps) < 2:
         return [paragraph(f"The winner is {start}, so there is no path.")]
-    measured = (
-        f"Costs are means over the same {counted(blocks, 'training block')}."
-        if blocks
-        else "No step was run: raise ablation_runs."
-    )
-    rows = [
-        [at, change_text(step) or "start", round(step.rating, 2), step.cost] for at, step in enumerate(steps)
+    if len(steps) < 2:
+        return [paragraph("The path to the winner was not measured: raise ablation_runs.")]
+    text, first = cost_format(step.cost for step in steps), findings.ablation.steps[0]
+    label = "start" if first.cost is not None else "the first step that did not crash"
+    rows: list[list[Cell]] = [
+        [at, change_text(step) or label, text(step.cost)] for at, step in enumerate(steps)
     ]
     return [
         paragraph(
-            f"From {start}, to the winner. Each step makes the change that the model expects"
-            f" most of. {measured}",
+            f"From {start}, to the winner. Each step makes the change that the model expects most of, or"
+            " several where the runs did not suffice to measure each. Costs are means over the same"
+            f" {counted(blocks, 'training block')}.",
             quiet=True,
         ),
-        table(["Step", "Change", "Expected rating", "Measured cost"], rows),
+        table(["Step", "Change", "Measured cost"], rows),
     ]
 
 

@@ -17,7 +17,7 @@ from atmo.errors import InputError, refuse_any, shown, suggestion
 from atmo.formats import config_file
 from atmo.formats.config_file import Setting, changed_config, parameter_name, solver_keys
 from atmo.runtime.budget import Budget
-from atmo.tuning.costs import front_cost
+from atmo.tuning.costs import cost_meaning, front_cost
 from atmo.tuning.irace.program import Switches
 from atmo.tuning.parameter import Parameter, Value, Values
 from atmo.tuning.space import Space, Span
@@ -27,6 +27,8 @@ _TRIED_AT_RANDOM = 100
 
 class Target(Protocol):
     space: Space
+    cost_meaning: str
+    has_conflicts: bool  # whether a run can end with them
 
     @property
     def base(self) -> Config | None:
@@ -54,6 +56,7 @@ class SolverTarget:
         self, space: Space, base: Config, pinned: Sequence[Setting], case: Case, budget: Budget
     ) -> None:
         self.base, self._case, self._budget = base, case, budget
+        self.cost_meaning, self.has_conflicts = cost_meaning(case.objectives), True
         self._names = {
             key: name for one in space.parameters for key, name in _solver_names(one, base).items()
         }
@@ -124,6 +127,8 @@ class ProgramTarget:
 
     def __init__(self, space: Space, base_values: Values | None, runner: object) -> None:
         self.space, self.base_values, self.runner = space, base_values, runner
+        self.cost_meaning = "A run's cost is the number that the target runner prints. Lower is better."
+        self.has_conflicts = False
         self.base = None if base_values is None else self.config(base_values, 1)._replace(name="start")
 
     def arguments(self, values: Values) -> list[str]:

@@ -144,13 +144,13 @@ def test_irace_s_files_tune_a_program_without_a_shell(tmp_path):
     assert (findings.failed, "crashed" in {one.fate for one in findings.candidates}) == (0, True)
 
 
-def shell_study(folder, script, runner="mine"):
+def shell_study(folder, script, runner="mine", **more):
     (folder / runner).write_text(f"#!/bin/sh\n{script}\n")
     (folder / runner).chmod(0o755)
     (folder / "parameters.txt").write_text('x "" i (1, 1000)\n')
     (folder / "a").touch()
     keys = {"space": "parameters.txt", "runner": f"./{runner}", "instances": ["a"], "runs": 16}
-    (folder / "study.yaml").write_text(json.dumps({"format": "atmo-tuning/1"} | keys))
+    (folder / "study.yaml").write_text(json.dumps({"format": "atmo-tuning/1"} | keys | more))
     return folder / "study.yaml"
 
 
