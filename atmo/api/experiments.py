@@ -99,6 +99,7 @@ def tune(
     workers: int | None = None,
     address: str | None = None,
     nodes: int | None = None,
+    retry_failed: bool = False,
     mlflow: bool = True,
 ) -> "Findings":
     """Run or resume the study of a scenario, a file or a dictionary, as `run_campaign` does a campaign.
@@ -121,7 +122,9 @@ def tune(
     from atmo.tuning.scenario import load_scenario
 
     run_pool = partial(open_run_pool, workers, address, nodes)
-    findings, trouble = driver.conduct(load_scenario(scenario), out, run_pool, tracking=mlflow)
+    findings, trouble = driver.conduct(
+        load_scenario(scenario), out, run_pool, tracking=mlflow, retry_failed=retry_failed
+    )
     if trouble:
         warnings.warn(f"MLflow is behind: {trouble}", stacklevel=2)
     return findings

@@ -28,10 +28,11 @@ def tune(
         bool, typer.Option("--dry-run", help="Check every input, count the runs, and do none.")
     ] = False,
     no_mlflow: NoMlflow = False,
+    retry_failed: Annotated[bool, typer.Option("--retry-failed", help="Try the failed runs again.")] = False,
 ) -> None:
     """Find the best parameters of a solver or of any program by racing, and write DIR/best.yaml.
 
-    The same command resumes where it stopped.
+    The same command resumes where it stopped, and goes on if the scenario has more runs than before.
 
     \b
     Example:
@@ -55,7 +56,12 @@ def tune(
                 return say("Every input is valid. Nothing was run.")
             run_pool = partial(open_run_pool, workers, address, nodes)
             findings, trouble = conduct(
-                loaded, out, run_pool, tracking=not no_mlflow, watcher=TuningProgress(loaded)
+                loaded,
+                out,
+                run_pool,
+                tracking=not no_mlflow,
+                watcher=TuningProgress(loaded),
+                retry_failed=retry_failed,
             )
         except KeyboardInterrupt:
             say("Stopped. The same command resumes.", error=True)

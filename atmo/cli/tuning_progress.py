@@ -11,7 +11,7 @@ from atmo.errors import counted
 from atmo.tuning.driver import Watcher
 from atmo.tuning.findings import Entrant, Findings
 from atmo.tuning.folder import BEST, REPORT
-from atmo.tuning.report import value_text
+from atmo.tuning.report import cost_format, value_text
 from atmo.tuning.scenario import Scenario
 
 _SHOWN_FAILURES, _SHOWN_PARAMETERS = 3, 20
@@ -20,7 +20,12 @@ _SHOWN_FAILURES, _SHOWN_PARAMETERS = 3, 20
 def announce(scenario: Scenario, cores: int | None) -> None:
     tuned = sum(len(one.choices) != 1 for one in scenario.target.space.parameters)
     test = f", then {counted(scenario.test_runs, 'test run')}" * bool(scenario.test_runs)
-    size = f"{counted(scenario.runs, 'run')} on {counted(len(scenario.cases), 'instance')}"
+    runs = (
+        f"runs for a total time of {scenario.total_time:,g}"
+        if scenario.total_time
+        else counted(scenario.runs, "run")
+    )
+    size = f"{runs} on {counted(len(scenario.cases), 'instance')}"
     say(f"{scenario.name}: {counted(tuned, 'parameter')}, {size}{test}.", error=True)
     if scenario.budget.seconds and cores:
         rounds = math.ceil((scenario.runs + scenario.test_runs) / max(1, cores // scenario.workers))
@@ -57,12 +62,13 @@ class TuningProgress(Watcher):
         if self._new > 1:
             done, scenario = self._old + self._new, self._scenario
             pace = (time.monotonic() - self._first_ended) / (self._new - 1)
-            left = duration(pace * (scenario.runs + scenario.test_runs - done))
+            runs, spent = scenario.runs, f"{done:,} of {scenario.runs:,} runs"
+            if scenario.total_time:
+                runs = min(runs, int(done * scenario.total_time / self.time_spent))
+                spent = f"{counted(done, 'run')} in {self.time_spent / scenario.total_time:.0%} of the time"
+            left = duration(pace * max(0, runs + scenario.test_runs - done))
             leading = f"candidate {leader.number} leads after {counted(leader.runs, 'run')}"
-            say(
-                f"Race {number}: {done:,} of {scenario.runs:,} runs, {leading}; about {left} left.",
-                error=True,
-            )
+            say(f"Race {number}: {spent}, {leading}; about {left} left.", error=True)
 
     def noisy(self, warning: str) -> None:
         complain("Warning", warning)
@@ -83,5 +89,12 @@ def summarise(findings: Findings, out: Path) -> None:
     widths = max(len(name) for name, _ in shown), max(map(len, values))
     for (name, share), value in zip(shown, values, strict=True):
         say(f"  {name:<{widths[0]}}  {value:>{widths[1]}}  importance {share:4.0%}")
+    if findings.verdict.elites:
+        tested = {"the winner": findings.verdict.winner, **findings.verdict.elites}
+        means = {name: sum(one.cost for one in own.values()) / len(own) for name, own in tested.items()}
+        text = cost_format(means.values())
+        say("Mean test costs: " + ", ".join(f"{name} {text(mean)}" for name, mean in means.items()) + ".")
     say(findings.verdict.text)
+    if findings.failed:
+        say("--retry-failed tries the failed runs again.")
     say(f"Configuration: {out / BEST}\nReport: {out / REPORT}")

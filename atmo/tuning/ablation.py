@@ -4,15 +4,18 @@ The model chooses the order, which costs no runs. The first steps are then measu
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from atmo.tuning.history import Block, Candidate
 from atmo.tuning.parameter import Parameter, Value, Values
 from atmo.tuning.space import Space, Span
 from atmo.tuning.tuner import Tuner
 
 _LEAST_BLOCKS, _BLOCKS_BEFORE_MORE_STEPS, _MOST_STEPS = 2, 5, 30
+_Exact = Callable[[Candidate, Block], bool]
 
 
 @dataclass(frozen=True)
@@ -37,10 +40,11 @@ class Ablation:
         ]
 
 
-def ablate(tuner: Tuner, source: Values, winner: Values, runs: int) -> Ablation:
+def ablate(tuner: Tuner, source: Values, winner: Values, runs: int, exact: _Exact) -> Ablation:
+    """`exact` says whether the cost of a run that was made can go into a mean."""
     path = _path(tuner, source, winner)
     ratings = tuner.model.predict([tuner.space.positions(values) for values in path])
-    costs, blocks = _measured(tuner, path, runs)
+    costs, blocks = _measured(tuner, path, runs, exact)
     steps = [
         Step(
             _changes(path[max(at - 1, 0)], values),
@@ -89,7 +93,7 @@ def _moved(space: Space, values: Values, winner: Values, name: str) -> Values | 
     return space.build(choose)
 
 
-def _measured(tuner: Tuner, path: list[Values], runs: int) -> tuple[dict[int, float], int]:
+def _measured(tuner: Tuner, path: list[Values], runs: int, exact: _Exact) -> tuple[dict[int, float], int]:
     """The mean cost of the ends and of as many first steps as the runs allow, and the number of blocks."""
     history, last = tuner.history, len(path) - 1
     if not last or runs < _LEAST_BLOCKS:
@@ -101,7 +105,8 @@ def _measured(tuner: Tuner, path: list[Values], runs: int) -> tuple[dict[int, fl
     # The newest blocks had the least say in choosing the winner, so they flatter it least.
     for block in sorted(history.by_candidate[members[-1]], reverse=True):
         missing = [(one, block) for one in members if block not in history.by_candidate[one]]
-        if len(pairs) + len(missing) <= runs:
+        made = (history.candidates[one] for one in members if block in history.by_candidate[one])
+        if len(pairs) + len(missing) <= runs and all(exact(one, history.blocks[block]) for one in made):
             blocks.append(block)
             pairs += missing
     if pairs:

@@ -1,7 +1,7 @@
 """Run a study into a folder, from wherever it was left."""
 
-import contextlib
 import dataclasses
+import time
 from collections.abc import Callable
 from contextlib import AbstractContextManager
 from pathlib import Path
@@ -12,26 +12,31 @@ from atmo.campaign.runs import Record
 from atmo.campaign.store import Store, drive
 from atmo.errors import InputError
 from atmo.formats.files import FilePath, write_bytes
-from atmo.runtime.interrupts import held_signals
 from atmo.runtime.run_pool import RunPool
 from atmo.tuning.ablation import ablate
 from atmo.tuning.evaluator import Evaluator
 from atmo.tuning.findings import Entrant, Findings, costs_table, entrants
-from atmo.tuning.folder import BEST, COSTS, REPORT, RESULT, STUDY, claim, release
+from atmo.tuning.folder import BEST, COSTS, REPORT, STUDY, claim, forget_failures, release
 from atmo.tuning.importance import importance
 from atmo.tuning.mirror import StudyMirror
 from atmo.tuning.noise import noise_warning
 from atmo.tuning.report import report_page
 from atmo.tuning.scenario import Scenario
-from atmo.tuning.settings import Settings
+from atmo.tuning.settings import LEAST_RUNS, LEAST_STEP, Settings
+from atmo.tuning.starts import RESULT
 from atmo.tuning.status import note_progress
-from atmo.tuning.trials import StoredStudy
-from atmo.tuning.tuner import NoWinnerError, Tuner
+from atmo.tuning.training import Training
+from atmo.tuning.trials import Trial, write_study
+from atmo.tuning.tuner import NoWinnerError
 from atmo.tuning.verdict import judge
+
+_SECONDS_BETWEEN_COPIES, _COPYING_SHARE = 60, 0.02  # for Optuna's study, while the races go on
 
 
 class Watcher:
     """Hears how a study goes. This one ignores it."""
+
+    time_spent = 0.0  # by the runs so far, as they print it
 
     def ran(self, record: Record, new: bool) -> None:
         """A run that is not new was read from the journal."""
@@ -51,29 +56,23 @@ def conduct(
     *,
     tracking: bool = True,
     watcher: Watcher | None = None,
+    retry_failed: bool = False,
 ) -> tuple[Findings, str | None]:
     """Replay what the folder holds, and do the rest. Beside the findings: why MLflow is behind, if it is."""
     watcher = watcher or Watcher()
     with drive(folder) as store:
         scenario = claim(store, scenario)
-        note_progress(store, scenario)
+        if retry_failed:
+            forget_failures(store)
+        note_progress(store, scenario, LEAST_RUNS if scenario.total_time else scenario.runs)
         mirror = StudyMirror(store.folder, store.fact("identity"), scenario.name) if tracking else None
         try:
             evaluator = Evaluator(scenario, store, open_run_pool, watcher.ran)
-            with (
-                evaluator,
-                contextlib.closing(StoredStudy(store.folder / STUDY, scenario.target.space)) as study,
-            ):
-                tuner = Tuner(
-                    scenario.target.space,
-                    evaluator.evaluate,
-                    len(scenario.cases),
-                    _settings(scenario, store, evaluator),
-                    scenario.target.admits,
-                )
-                findings = _Sitting(scenario, store, tuner, evaluator, study, mirror, watcher).findings()
-            files = _write(store.folder, scenario, tuner, findings)
-            note_progress(store, scenario, findings.winner, over=True)
+            with evaluator:
+                training = Training(scenario, _settings(scenario, store, evaluator), evaluator)
+                findings = _Sitting(scenario, store, training, evaluator, mirror, watcher).findings()
+            files = _write(store.folder, scenario, training, findings)
+            note_progress(store, scenario, None, findings.winner)
         except BaseException as error:
             if mirror:
                 mirror.abandon("KILLED" if isinstance(error, KeyboardInterrupt) else "FAILED")
@@ -89,7 +88,10 @@ def _settings(scenario: Scenario, store: Store, evaluator: Evaluator) -> Setting
     """The step suits the workers of the first sitting, and then stays, as the winner depends on it."""
     if store.fact("batch") is None:
         slots = evaluator.run_pool.cores() // scenario.workers
-        store.set_fact("batch", scenario.settings.step_for(slots, timed=scenario.budget.seconds is not None))
+        step = scenario.settings.step_for(slots, timed=scenario.budget.seconds is not None)
+        if scenario.total_time and not scenario.settings.batch:  # the runs may turn out to be few
+            step = min(step, max(slots, LEAST_STEP))
+        store.set_fact("batch", step)
     return dataclasses.replace(scenario.settings, batch=store.fact("batch"))
 
 
@@ -97,24 +99,30 @@ def _settings(scenario: Scenario, store: Store, evaluator: Evaluator) -> Setting
 class _Sitting:
     scenario: Scenario
     store: Store
-    tuner: Tuner
+    training: Training
     evaluator: Evaluator
-    study: StoredStudy
     mirror: StudyMirror | None
     watcher: Watcher
     noise: str | None = None
+    next_copy: float = dataclasses.field(default_factory=lambda: time.monotonic() + _SECONDS_BETWEEN_COPIES)
 
     def findings(self) -> Findings:
-        scenario, tuner, target = self.scenario, self.tuner, self.scenario.target
-        winner = tuner.tune(scenario.starts, self._after_race)
-        self.study.note("winner", winner.number)
-        write_bytes(self.store.folder / BEST, target.best_file(winner.values).encode(), overwrite=True)
-        with threadpool_limits(1):
+        scenario, training, target = self.scenario, self.training, self.scenario.target
+        tuner = training.tuner
+        for stage in scenario.stages:
+            training.begin(stage)
+            winner = tuner.tune(scenario.starts, self._after_race)
+            elites = tuner.best(scenario.test_elites)
+            write_bytes(self.store.folder / BEST, target.best_file(winner.values).encode(), overwrite=True)
             source = tuner.history.candidates[0].values if target.base_values is None else target.base_values
-            ablation = ablate(tuner, source, winner.values, scenario.ablation_runs)
+            with threadpool_limits(1):
+                ablation = ablate(tuner, source, winner.values, training.ablation_runs(), training.exact)
+        with threadpool_limits(1):
             shares = importance(target.space, tuner.model, scenario.settings.seed)
+        candidates = entrants(tuner)
+        self._copy_to_optuna(candidates, winner.number - 1)
         self.watcher.testing()
-        verdict, candidates = judge(scenario, [winner], self.evaluator), entrants(tuner)
+        verdict = judge(scenario, elites, self.evaluator)
         return Findings(
             name=scenario.name,
             runs=tuner.history.spent,
@@ -128,31 +136,41 @@ class _Sitting:
             importance=shares,
             ablation=ablation,
             candidates=candidates,
+            time_spent=training.time_spent if scenario.total_time else None,
             cost_meaning=target.cost_meaning,
             noise=self.noise,
         )
 
     def _after_race(self, leader: int) -> None:
-        candidates = entrants(self.tuner)
-        with held_signals():
-            for one in candidates[self.study.size :]:
-                notes = {"proposed_by": one.origin, "race": one.race, "fate": one.fate}
-                cost = None if one.fate == "crashed" else one.cost
-                self.study.add(one.values, cost, dropped=one.fate != "survived", notes=notes)
-        note_progress(self.store, self.scenario, candidates[leader])
+        tuner = self.training.tuner
+        candidates = entrants(tuner)
+        if time.monotonic() >= self.next_copy:
+            self._copy_to_optuna(candidates, leader)
+        runs = tuner.runs if self.scenario.total_time else self.scenario.runs
+        note_progress(self.store, self.scenario, runs, candidates[leader])
         if self.mirror:
             self.mirror.send(candidates)
-        self.watcher.raced(len(self.tuner.races), candidates[leader])
-        if len(self.tuner.races) == 1 and (noise := noise_warning(self.tuner.history, self.scenario.runs)):
+        self.watcher.time_spent = self.training.time_spent
+        self.watcher.raced(len(tuner.races), candidates[leader])
+        if len(tuner.races) == 1 and (noise := noise_warning(tuner, runs)):
             self.noise = noise
             self.watcher.noisy(noise)
 
+    def _copy_to_optuna(self, candidates: list[Entrant], leader: int) -> None:
+        began, trials = time.monotonic(), []
+        for one in candidates:
+            notes = {"proposed_by": one.origin, "race": one.race, "fate": one.fate, "mean_cost": one.cost}
+            trials.append(Trial(one.values, None if one.fate == "crashed" else one.rating, notes))
+        write_study(self.store.folder / STUDY, self.scenario.target.space, trials, leader)
+        now = time.monotonic()
+        self.next_copy = now + max(_SECONDS_BETWEEN_COPIES, (now - began) / _COPYING_SHARE)
 
-def _write(folder: Path, scenario: Scenario, tuner: Tuner, findings: Findings) -> dict[str, bytes]:
+
+def _write(folder: Path, scenario: Scenario, training: Training, findings: Findings) -> dict[str, bytes]:
     texts = {
         BEST: scenario.target.best_file(findings.winner.values),
         RESULT: findings.json(),
-        COSTS: costs_table(tuner),
+        COSTS: costs_table(training),
         REPORT: report_page(findings, scenario.target.space),
     }
     files = {name: text.encode("utf-8", "backslashreplace") for name, text in texts.items()}

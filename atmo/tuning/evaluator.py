@@ -13,7 +13,7 @@ from atmo.campaign.store import Store
 from atmo.errors import InputError
 from atmo.runtime.run_pool import OutageError, RunPool
 from atmo.tuning.costs import fixed_bounds
-from atmo.tuning.history import Block, Candidate
+from atmo.tuning.irace.evaluator import evaluated_costs
 from atmo.tuning.scenario import Scenario
 
 
@@ -51,21 +51,10 @@ class Evaluator(contextlib.ExitStack):
         scenario = self._scenario
         return Runner(self._store, self.run_pool, self._log, scenario.workers, scenario.timeout)
 
-    def evaluate(self, pairs: Sequence[tuple[Candidate, Block]]) -> list[float]:
-        """The costs of one step on the training instances."""
-        scenario = self._scenario
-        specs = [
-            RunSpec(
-                scenario.cases[instance],
-                scenario.target.config(values, number),
-                seed,
-                scenario.budget,
-                scenario.workers,
-            )
-            for (number, values), (instance, seed) in pairs
-        ]
+    def step(self, specs: Sequence[RunSpec]) -> list[Record]:
+        """As `records`, for runs on which the study's course depends."""
         self._confirm_step(specs)
-        return self.costs(self.records(specs), test=False)
+        return self.records(specs)
 
     def records(self, specs: Sequence[RunSpec]) -> list[Record]:
         found = {spec.key: record for spec in specs if (record := self._store.get(spec.key))}
@@ -79,8 +68,10 @@ class Evaluator(contextlib.ExitStack):
         self.any_feasible |= any(record.feasible for record in records)
         return records
 
-    def costs(self, records: Sequence[Record], *, test: bool) -> list[float]:
+    def costs(self, specs: Sequence[RunSpec], records: Sequence[Record], *, test: bool) -> list[float]:
         """An instance's bounds are fixed by the first step that solves it, whichever run ended first."""
+        if command := self._scenario.target.evaluator:
+            return evaluated_costs(command, specs, records, self._store, self._scenario.timeout)
         for name, objectives in {
             one.conditions.instance: one.conditions.objectives for one in records
         }.items():

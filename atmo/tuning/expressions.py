@@ -5,7 +5,17 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from atmo.errors import InputError, shown, suggestion
-from atmo.tuning.operators import BINARY, FUNCTIONS, NOT_BINDING, SIGN_BINDING, as_truth, negation
+from atmo.tuning.operators import (
+    BINARY,
+    FUNCTIONS,
+    NOT_BINDING,
+    SIGN_BINDING,
+    TEXT_ORDER,
+    Steps,
+    as_number,
+    as_truth,
+    negation,
+)
 
 MOST_TOKENS, DEEPEST = 1000, 40
 
@@ -21,9 +31,9 @@ _CONSTANTS = {"TRUE": True, "FALSE": False, "NA": None, "true": "true", "false":
 class Expression:
     """Parsed when it is made. `origin` is how a message about it begins."""
 
-    def __init__(self, text: str, origin: str = "") -> None:
+    def __init__(self, text: str, origin: str = "", *, text_order: bool = False) -> None:
         self.text, self.origin = text.strip(), origin
-        parser = _Parser(self.text, origin)
+        parser = _Parser(self.text, origin, text_order)
         self._root = parser.whole()
         self.names = tuple(parser.names)
 
@@ -36,7 +46,8 @@ class Expression:
 
 
 class _Parser:
-    def __init__(self, text: str, origin: str) -> None:
+    def __init__(self, text: str, origin: str, text_order: bool) -> None:
+        self._binary = TEXT_ORDER if text_order else BINARY
         self._start = f"{origin}: cannot read {shown(text)}"
         self._tokens: list[tuple[str, str]] = []
         self.names: dict[str, None] = {}
@@ -55,7 +66,7 @@ class _Parser:
         return InputError(f"{self._start}: {cause}")
 
     def _unexpected(self, word: str) -> InputError:
-        fixes = {"=": "==", "and": "&", "or": "|", "in": "%in% c(...)", "<-": "< -"}
+        fixes = {"=": "==", "and": "&", "or": "|", "in": "%in% c(...)", "<-": "< -", ":": "x %in% a:b"}
         fix = f"; write {fixes[word]}" if word in fixes else ""
         return self._error(f"{shown(word)} is not supported here{fix}" if word else "it ends too soon")
 
@@ -75,9 +86,9 @@ class _Parser:
         first, rest = self._operand(depth + 1), []
         while (sign := self._tokens[-1][1]) in BINARY and BINARY[sign][0] > binding:
             self._tokens.pop()
-            tightness, function = BINARY[sign]
-            if sign == "%in%" and self._take("c"):
-                rest.append((function, self._call(lambda *choices: list(choices), self._arguments(depth))))
+            tightness, function = self._binary[sign]
+            if sign == "%in%":
+                rest.append((function, self._choices(tightness, depth + 1)))
             else:
                 rest.append((function, self._chain(tightness - (sign == "^"), depth + 1)))
 
@@ -88,6 +99,19 @@ class _Parser:
             return result
 
         return fold if rest else first
+
+    def _choices(self, binding: int, depth: int) -> _Node:
+        """What may follow `%in%`: a value, `a:b`, or `c(...)` of those."""
+        if depth > DEEPEST:
+            raise self._error(f"it is nested deeper than the limit of {DEEPEST}")
+        if [word for _, word in self._tokens[-2:]] == ["(", "c"]:
+            self._tokens.pop()
+            return self._call(lambda *choices: list(choices), self._arguments(self._choices, depth))
+        first = self._chain(binding, depth)
+        if not self._take(":"):
+            return first
+        ends = [first, self._chain(SIGN_BINDING, depth)]
+        return self._call(lambda *numbers: Steps(*map(as_number, numbers)), ends)
 
     def _operand(self, depth: int) -> _Node:
         kind, word = self._tokens.pop()
@@ -114,15 +138,15 @@ class _Parser:
             fix = " except after %in%" if name == "c" else suggestion(name, FUNCTIONS)
             raise self._error(f"the function {shown(name)} is not supported{fix}")
         most, function = FUNCTIONS[name]
-        if len(arguments := self._arguments(depth)) > most:
+        if len(arguments := self._arguments(self._chain, depth)) > most:
             raise self._error(f"{name} takes at most {most}, and got {len(arguments)} arguments")
         return self._call(function, arguments)
 
-    def _arguments(self, depth: int) -> list[_Node]:
+    def _arguments(self, read: Callable[[int, int], _Node], depth: int) -> list[_Node]:
         self._expect("(")
-        arguments = [self._chain(0, depth + 1)]
+        arguments = [read(0, depth + 1)]
         while self._take(","):
-            arguments.append(self._chain(0, depth + 1))
+            arguments.append(read(0, depth + 1))
         self._expect(")")
         return arguments
 

@@ -10,6 +10,7 @@ from typing import Any
 
 from atmo.tuning.ablation import Ablation
 from atmo.tuning.parameter import Values
+from atmo.tuning.training import Training
 from atmo.tuning.tuner import Tuner
 from atmo.tuning.verdict import Verdict
 
@@ -42,6 +43,7 @@ class Findings:
     importance: dict[str, float]
     ablation: Ablation
     candidates: list[Entrant]
+    time_spent: float | None = None  # by those runs, under a budget of time
     cost_meaning: str = ""
     noise: str | None = None  # a warning, if it was too large for the budget
 
@@ -74,15 +76,17 @@ def entrants(tuner: Tuner) -> list[Entrant]:
     ]
 
 
-def costs_table(tuner: Tuner) -> str:
+def costs_table(training: Training) -> str:
     """A row for each run on a training instance. Instances go by number, so no cell holds a user's text."""
-    text, history = io.StringIO(), tuner.history
+    text, history = io.StringIO(), training.tuner.history
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(["candidate", "block", "instance", "seed", "cost"])
+    writer.writerow(["candidate", "block", "instance", "seed", "cost", "time", "bound"])
     for one, costs in enumerate(history.by_candidate):
         for block, cost in costs.items():
+            instance, seed = history.blocks[block]
+            key = one + 1, history.blocks[block]
             writer.writerow(
-                [one + 1, block + 1, history.blocks[block].instance + 1, history.blocks[block].seed, cost]
+                [one + 1, block + 1, instance + 1, seed, cost, training.times[key], training.bounds[key]]
             )
     return text.getvalue()
 

@@ -1,5 +1,6 @@
 """A study's folder: its files, and the check that it belongs to the scenario."""
 
+import copy
 import dataclasses
 import warnings
 
@@ -10,18 +11,23 @@ from atmo.errors import InputError, InputWarning
 from atmo.formats.config_file import current_defaults
 from atmo.formats.own_solver import hash_of_files
 from atmo.tuning.expressions import Expression
-from atmo.tuning.scenario import Scenario
+from atmo.tuning.irace.evaluator import USED
+from atmo.tuning.scenario import Scenario, Stage
+from atmo.tuning.settings import LEAST_RUNS
 from atmo.tuning.space import Space
+from atmo.tuning.starts import RESULT
 from atmo.tuning.targets import ProgramTarget
 
-BEST, REPORT, RESULT, COSTS, STUDY = "best.yaml", "report.html", "tuning.json", "costs.csv", "optuna.db"
+BEST, REPORT, COSTS, STUDY = "best.yaml", "report.html", "costs.csv", "optuna.db"
 FORMAT = "atmo-study/1"
+METHOD = 2  # a study that names none is of version 0.1.0
 
 
 def claim(store: Store, scenario: Scenario) -> Scenario:
     """Refuse a folder that holds something else. Test instances may change, as no race sees them.
 
-    Returns the scenario with the defaults that the study began with, as its course depends on them.
+    Returns the scenario with the defaults that the study began with and with its earlier stages, as its
+    course depends on them.
     """
     folder, began = store.folder, store.fact("study")
     if scenario.with_defaults and began and store.statuses():
@@ -29,7 +35,15 @@ def claim(store: Store, scenario: Scenario) -> Scenario:
         scenario = scenario.with_defaults(store.fact("defaults") or RELEASED_DEFAULTS)
     elif scenario.with_defaults:
         store.set_fact("defaults", current_defaults(scenario.cases[0].kind.catalogue))
-    now = _marks(scenario)
+    if not (began and store.statuses()):
+        store.set_fact("method", METHOD)
+    elif store.fact("method") is None:
+        scenario = _as_released(scenario)
+    stages = [Stage(*one) for one in (began.get("stages", ()) if began and store.statuses() else ())]
+    before, scenario = _grown(scenario, stages) if stages else (scenario, scenario)
+    now = _marks(before)
+    if not store.fact(USED):
+        now.pop("evaluator", None)  # one that has never worked may be mended
     if began is None:
         if store.fact("plan") is not None:
             raise InputError(f"{folder}: holds a campaign. Choose another folder.")
@@ -42,13 +56,50 @@ def claim(store: Store, scenario: Scenario) -> Scenario:
     elif not store.statuses():
         release(store)
     elif changed := [name for name in now if began.get(name, now[name]) != now[name]]:
-        raise InputError(
-            f"{folder}: holds a study that differs in: {', '.join(changed)}. Restore that"
-            " to resume, or choose"
-            f" another folder. `start: {folder / BEST}` carries a finished study's winner over."
+        growth = (
+            f"A study can grow by {LEAST_RUNS} runs or more, and then by further instances too."
+            if stages
+            else "After that, it can get more runs and instances."
         )
-    store.set_fact("study", now)
+        raise InputError(
+            f"{folder}: holds a study that differs in: {', '.join(changed)}. Restore that to resume. {growth}"
+            f" In another folder, `start: {folder}` begins with a finished study's best candidates."
+        )
+    store.set_fact("study", _marks(scenario) | {"stages": scenario.stages})
     return scenario
+
+
+def _as_released(scenario: Scenario) -> Scenario:
+    """With the rules of version 0.1.0, under which its studies take the course that they took."""
+    target = copy.copy(scenario.target)
+    target.space = target.space.in_text_order()
+    if isinstance(target, ProgramTarget):
+        target.splits_values = False
+    settings = dataclasses.replace(scenario.settings, second_chances=False)
+    return dataclasses.replace(scenario, settings=settings, target=target)
+
+
+def _grown(scenario: Scenario, stages: list[Stage]) -> tuple[Scenario, Scenario]:
+    """The scenario at the stored size, and with all its stages. It is left alone unless it has only grown."""
+    last, asked = stages[-1], scenario.stages[-1]
+    known = set(last.instances)
+    names = last.instances + [name for name in asked.instances if name not in known]
+    if len(names) != len(asked.instances) or (asked.total_time is None) != (last.total_time is None):
+        return scenario, scenario
+    asked, more_time = asked._replace(instances=names), (asked.total_time or 0) - (last.total_time or 0)
+    if asked == last:
+        stages = stages[:-1]
+    elif min(asked.runs - last.runs, more_time) < 0 or not (
+        more_time or asked.runs >= last.runs + LEAST_RUNS
+    ):
+        return scenario.at(asked), scenario
+    return scenario.at(last), dataclasses.replace(scenario.at(asked), earlier=tuple(stages))
+
+
+def forget_failures(store: Store) -> None:
+    """Their new results may change the study's course from the first of them on."""
+    if "failed" in store.statuses().values():
+        store.forget_failures_and_facts("step %")
 
 
 def _warn_if_outdated(store: Store, scenario: Scenario) -> None:
@@ -84,9 +135,10 @@ def _marks(scenario: Scenario) -> dict[str, str]:
         **dataclasses.asdict(scenario.settings),
         "runs": scenario.runs,
         "ablation_runs": scenario.ablation_runs,
+        "total_time": scenario.total_time,
     }
     if isinstance(scenario.target, ProgramTarget):
-        parts["runner"] = scenario.target.runner
+        parts |= scenario.target.marks
         parts["the instances' files"] = hash_of_files(case.problem.instance[0] for case in cases)
     return {"format": FORMAT} | {name: digest(part)[:16] for name, part in parts.items()}
 

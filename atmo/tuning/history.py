@@ -54,10 +54,20 @@ class History:
     def has_block(self, block: int) -> bool:
         """Blocks are shuffles of the instances, one after another, and one alone if seeds do not matter."""
         while block >= len(self.blocks) and not (self.blocks and self._deterministic):
-            for instance in self._rng.permutation(self._instances):
-                self.blocks.append(Block(int(instance), int(self._rng.integers(1, 2**31))))
-                self.by_block.append({})
+            self.blocks += self._shuffled(0, self._instances)
+            self.by_block += [{} for _ in range(self._instances)]
         return block < len(self.blocks)
+
+    def extend_to(self, instances: int) -> None:
+        """Take in further instances. They are the next blocks to be used."""
+        if self.blocks:
+            new, place = self._shuffled(self._instances, instances), len(self.used_blocks())
+            self.blocks[place:place], self.by_block[place:place] = new, [{} for _ in new]
+        self._instances = instances
+
+    def _shuffled(self, first: int, end: int) -> list[Block]:
+        order = first + self._rng.permutation(end - first)
+        return [Block(int(instance), int(self._rng.integers(1, 2**31))) for instance in order]
 
     def used_blocks(self) -> list[int]:
         return [block for block, costs in enumerate(self.by_block) if costs]
@@ -65,8 +75,11 @@ class History:
     def run(self, pairs: Sequence[tuple[int, int]]) -> None:
         costs = self._evaluate([(self.candidates[one], self.blocks[block]) for one, block in pairs])
         for (one, block), cost in zip(pairs, costs, strict=True):
-            self.by_candidate[one][block] = self.by_block[block][one] = cost
+            self.note(one, block, cost)
         self.spent += len(pairs)
+
+    def note(self, candidate: int, block: int, cost: float) -> None:
+        self.by_candidate[candidate][block] = self.by_block[block][candidate] = cost
 
     def crashed(self, candidate: int) -> bool:
         """A crash on a block where all crash says more about the instance than about the candidate."""

@@ -37,7 +37,8 @@ def solver_cases(document: Document, key: str, objectives: Sequence[str] | None)
     )
 
 
-def program_cases(document: Document, key: str, command: Sequence[str], directory: Path) -> list[Case]:
+def program_cases(document: Document, key: str, program: Call) -> list[Case]:
+    """`program` is the call without an instance."""
     folder, lines = Path(document.source).parent, []
     for number, entry in enumerate(_entries(document, key)):
         if _is_list(entry):
@@ -54,9 +55,7 @@ def program_cases(document: Document, key: str, command: Sequence[str], director
         name = shlex.join(
             [os.path.relpath(words[0], folder) if os.path.isabs(words[0]) else words[0], *words[1:]]
         )
-        call = Call(
-            tuple(command), os.path.abspath(directory), f"{number}{'t' * (key != 'instances')}", tuple(words)
-        )
+        call = program._replace(instance_id=f"{number}{'t' * (key != 'instances')}", instance=tuple(words))
         unique = f"{name} ({number})" if name in names else name  # irace's users list one twice for two seeds
         cases.append(Case(unique, Program(), digest(name), (COST,), Case.pack(call)))
         names.add(name)

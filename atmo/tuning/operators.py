@@ -3,7 +3,7 @@
 import math
 import operator
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 
 def as_text(value: Any) -> str:
@@ -36,6 +36,30 @@ def _comparison(holds: Callable[[Any, Any], bool]) -> Callable[[Any, Any], bool 
     return compare
 
 
+def _ordering(holds: Callable[[Any, Any], bool]) -> Callable[[Any, Any], bool | None]:
+    """Unlike R, which would put "128" before 20, this compares numbers as numbers even if they are text."""
+    as_in_r = _comparison(holds)
+
+    def compare(left: Any, right: Any) -> bool | None:
+        numbers = as_number(left), as_number(right)
+        return as_in_r(left, right) if None in numbers else holds(*numbers)
+
+    return compare
+
+
+class Steps(NamedTuple):
+    """`first:last`, the numbers from one towards the other in steps of 1."""
+
+    first: float | None
+    last: float | None
+
+    def has(self, value: Any) -> bool:
+        if (number := as_number(value)) is None or self.first is None or self.last is None:
+            return False
+        low, high = sorted((self.first, self.last))
+        return low <= number <= high and (number - self.first).is_integer()
+
+
 def _numeric(function: Callable[..., float]) -> Callable[..., float | None]:
     def compute(*values: Any) -> float | None:
         try:
@@ -62,7 +86,9 @@ def _divide(left: float, right: float) -> float:
 
 
 def _among(value: Any, choices: Any) -> bool:
-    return any(_equal(value, choice) for choice in (choices if isinstance(choices, list) else [choices]))
+    if isinstance(choices, list):
+        return any(_among(value, choice) for choice in choices)
+    return choices.has(value) if isinstance(choices, Steps) else bool(_equal(value, choices))
 
 
 def negation(value: Any) -> bool | None:
@@ -80,10 +106,10 @@ BINARY: dict[str, tuple[int, Callable[[Any, Any], Any]]] = {
     "&&": (2, _connective(False)),
     "==": (4, _equal),
     "!=": (4, _comparison(operator.ne)),
-    "<": (4, _comparison(operator.lt)),
-    "<=": (4, _comparison(operator.le)),
-    ">": (4, _comparison(operator.gt)),
-    ">=": (4, _comparison(operator.ge)),
+    "<": (4, _ordering(operator.lt)),
+    "<=": (4, _ordering(operator.le)),
+    ">": (4, _ordering(operator.gt)),
+    ">=": (4, _ordering(operator.ge)),
     "+": (5, _numeric(operator.add)),
     "-": (5, _numeric(operator.sub)),
     "*": (6, _numeric(operator.mul)),
@@ -91,6 +117,12 @@ BINARY: dict[str, tuple[int, Callable[[Any, Any], Any]]] = {
     "%%": (7, _numeric(operator.mod)),
     "%in%": (7, _among),
     "^": (9, _numeric(math.pow)),
+}
+
+# As in R, and in version 0.1.0.
+TEXT_ORDER = BINARY | {
+    sign: (4, _comparison(holds))
+    for sign, holds in (("<", operator.lt), ("<=", operator.le), (">", operator.gt), (">=", operator.ge))
 }
 
 # With the most arguments that each takes.

@@ -46,6 +46,8 @@ class Race:
         )
         if not self.alive or not (pairs := list(itertools.islice(missing, runs))):
             return False
+        if self._settings.whole_blocks:
+            pairs = [pair for pair in pairs if pair[1] == pairs[0][1]]
         self._history.run(pairs)
         self._model.update(keep=self.entrants)
         self._drop([one for one in self.alive if self._history.crashed(one)], "crashed")

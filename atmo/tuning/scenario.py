@@ -2,76 +2,51 @@
 
 import os
 import re
-import shutil
 import warnings
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Any
-
-from pydantic import BeforeValidator, Field
+from typing import Any, NamedTuple
 
 from atmo.campaign.campaign_file import (
     ConfigEntry,
-    RunFields,
-    Strict,
-    config_entry,
     document_of,
     read_config,
     read_fields,
 )
 from atmo.campaign.runs import Case, RunSpec
 from atmo.contract import Defaults
-from atmo.errors import InputError, InputWarning, refuse_any, shown
+from atmo.errors import InputError, InputWarning, refuse_any
 from atmo.formats.config_file import part_of, settings_at
 from atmo.formats.documents import Document
 from atmo.formats.files import FilePath, read_text
 from atmo.runtime.budget import Budget
 from atmo.tuning.instances import program_cases, solver_cases
 from atmo.tuning.irace.parameters import read_forbidden
-from atmo.tuning.irace.program import runner_mark
+from atmo.tuning.irace.program import Call, runner_mark
 from atmo.tuning.irace.scenario import read_scenario
 from atmo.tuning.parameter import Values
+from atmo.tuning.scenario_keys import ProgramFields, SolverFields, StudyFields, program_faults, read_command
 from atmo.tuning.settings import LEAST_RUNS, Settings
 from atmo.tuning.space import Space
 from atmo.tuning.space_file import FORMAT as SPACE_FORMAT
-from atmo.tuning.space_file import find_space, load_space, read_space
+from atmo.tuning.space_file import find_space, is_irace_space, load_space, read_space
 from atmo.tuning.starts import read_starts
 from atmo.tuning.targets import ProgramTarget, SolverTarget, Target
+from atmo.tuning.timing import Timing
 
 FORMAT = "atmo-tuning/1"
-MOST_RUNS = 100_000
 _ABLATION_SHARE, _LEAST_RUNS_FOR_ABLATION, _MOST_ABLATION_RUNS = 0.1, 60, 200
 
 
-class _StudyFields(Strict):
-    space: Any
-    forbidden: str | None = None
-    digits: int = Field(4, ge=1, le=15)
-    start: Any = None
-    runs: int = Field(ge=LEAST_RUNS, le=MOST_RUNS)
-    ablation_runs: int | None = Field(None, ge=0)
-    test_instances: Any = None
-    test_seeds: int = Field(1, ge=1, le=1000)
-    seed: int = Field(1, ge=0, lt=2**32)
-    batch: int | None = Field(None, ge=2, le=1000)
-    first_test: int = Field(3, ge=2, le=1000)
-    confidence: float = Field(0.95, ge=0.5, lt=1)
-    deterministic: bool = False
+class Stage(NamedTuple):
+    """The size of a study, each time that it was begun or made larger."""
 
-
-class _SolverFields(_StudyFields, RunFields):
-    base: Annotated[ConfigEntry, BeforeValidator(config_entry)] = ConfigEntry(name=None)
-
-
-class _ProgramFields(_StudyFields):
-    format: str
-    name: str | None = Field(None, min_length=1, max_length=200)
-    instances: Any
-    runner: Any
-    directory: str = "."
-    timeout: float | None = Field(None, gt=0, le=1e8)
+    runs: int
+    ablation_runs: int
+    total_time: float | None
+    instances: list[str]
 
 
 @dataclass(frozen=True)
@@ -87,6 +62,10 @@ class Scenario:
     budget: Budget  # of one run
     workers: int  # of one run
     timeout: float | None
+    test_elites: int = 1
+    total_time: float | None = None  # of the runs, as they print it
+    timing: Timing = field(default_factory=Timing)
+    earlier: tuple[Stage, ...] = ()
     with_defaults: Callable[[Defaults], "Scenario"] | None = None  # as it was under an earlier version's
 
     @property
@@ -95,7 +74,23 @@ class Scenario:
 
     @property
     def test_runs(self) -> int:
-        return len(self.test_cases) * self.test_seeds * (2 if self.target.base else 1)
+        return len(self.test_cases) * self.test_seeds * (self.test_elites + bool(self.target.base))
+
+    @property
+    def stages(self) -> list[Stage]:
+        names = [case.name for case in self.cases]
+        return [*self.earlier, Stage(self.runs, self.ablation_runs, self.total_time, names)]
+
+    def at(self, stage: Stage) -> "Scenario":
+        """With that stage's budget, and its instances in their order."""
+        cases = {case.name: case for case in self.cases}
+        return replace(
+            self,
+            cases=[cases[name] for name in stage.instances],
+            settings=replace(self.settings, runs=stage.runs - stage.ablation_runs),
+            ablation_runs=stage.ablation_runs,
+            total_time=stage.total_time,
+        )
 
 
 def load_scenario(source: FilePath | Mapping[str, Any]) -> Scenario:
@@ -123,7 +118,7 @@ def _is_own(path: FilePath) -> bool:
 
 
 def _solver_scenario(document: Document) -> Scenario:
-    fields = read_fields(document, _SolverFields, FORMAT, nested={"base": ConfigEntry})
+    fields = read_fields(document, SolverFields, FORMAT, nested={"base": ConfigEntry})
     space = _space(document, fields)
     cases = solver_cases(document, "instances", fields.objectives)
     tests = solver_cases(document, "test_instances", fields.objectives) if fields.test_instances else []
@@ -138,7 +133,7 @@ def _solver_scenario(document: Document) -> Scenario:
 
 def _with_solver(
     document: Document,
-    fields: _SolverFields,
+    fields: SolverFields,
     space: Space,
     cases: list[Case],
     tests: list[Case],
@@ -165,21 +160,40 @@ def _with_solver(
 
 
 def _program_scenario(document: Document) -> Scenario:
-    fields, folder = read_fields(document, _ProgramFields, FORMAT), Path(document.source).parent
+    fields, folder = read_fields(document, ProgramFields, FORMAT), Path(document.source).parent
     space = _space(document, fields)
     if not os.path.isdir(directory := folder / os.path.expanduser(fields.directory)):
         raise InputError(f"{document.where(('directory',))}: there is no folder {directory} to run in")
-    command = _command(fields.runner, folder, document.where(("runner",)))
-    cases = program_cases(document, "instances", command, directory)
-    tests = program_cases(document, "test_instances", command, directory) if fields.test_instances else []
+    refuse_any(program_faults(document, fields))
+    command = read_command(document, "runner")
+    evaluator = read_command(document, "evaluator") if fields.evaluator else []
+    timed = fields.capping or fields.total_time is not None
+    call = Call(tuple(command), os.path.abspath(directory), "", (), fields.command_line, not evaluator, timed)
+    cases = program_cases(document, "instances", call)
+    tests = program_cases(document, "test_instances", call) if fields.test_instances else []
     starts = read_starts(document, space)
-    target = ProgramTarget(space, starts[0] if starts else None, runner_mark(command, directory, folder))
-    return _assembled(document, fields, target, cases, tests, starts, Budget(iterations=1), 1)
+    timing = Timing(fields.bound, fields.capping, fields.bound_penalty, fields.bound_digits)
+    marks = {
+        "runner": runner_mark(command, directory, folder),
+        "evaluator": evaluator and runner_mark(evaluator, directory, folder),
+        "the runner's command line or output": [fields.command_line, bool(evaluator)],
+        "bound or capping": timing,
+    }
+    meaning = f"A run's cost is the number that the target {'evaluator' if evaluator else 'runner'} prints."
+    if fields.capping and fields.bound:
+        meaning += f" A run that reaches the bound costs {fields.bound * fields.bound_penalty:g}."
+    splits = not isinstance(fields.space, dict) and is_irace_space(Path(space.source))
+    target = ProgramTarget(
+        space, next(iter(starts), None), marks, f"{meaning} Lower is better.", evaluator, splits
+    )
+    scenario = _assembled(document, fields, target, cases, tests, starts, Budget(iterations=1), 1)
+    settings = replace(scenario.settings, whole_blocks=bool(evaluator))
+    return replace(scenario, settings=settings, total_time=fields.total_time, timing=timing)
 
 
 def _assembled(
     document: Document,
-    fields: _SolverFields | _ProgramFields,
+    fields: SolverFields | ProgramFields,
     target: Target,
     cases: list[Case],
     tests: list[Case],
@@ -220,10 +234,11 @@ def _assembled(
         budget,
         workers,
         fields.timeout,
+        fields.test_elites,
     )
 
 
-def _space(document: Document, fields: _StudyFields) -> Space:
+def _space(document: Document, fields: StudyFields) -> Space:
     folder = Path(document.source).parent
     forbidden = read_forbidden(folder / fields.forbidden) if fields.forbidden else []
     if isinstance(fields.space, dict):
@@ -231,28 +246,6 @@ def _space(document: Document, fields: _StudyFields) -> Space:
         return read_space(inline, forbidden, fields.digits)
     return load_space(
         find_space(str(fields.space), folder, f"{document.where(('space',))}: "), forbidden, fields.digits
-    )
-
-
-def _command(given: object, folder: Path, origin: str) -> list[str]:
-    """Words that name a file beside the scenario are made absolute, as the program may run elsewhere."""
-    words: list[Any] = given if isinstance(given, list) else [given]
-    if not words or not all(isinstance(word, str) and word for word in words):
-        raise InputError(
-            f"{origin}: runner is a program, or a list such as [python3, run.py], got {shown(given)}"
-        )
-    paths = [folder / os.path.expanduser(word) for word in words]
-    command = [
-        os.path.abspath(path) if os.path.isfile(path) else word
-        for word, path in zip(words, paths, strict=True)
-    ]
-    if program := shutil.which(command[0]):
-        return [os.path.abspath(program), *command[1:]]
-    if os.path.isfile(paths[0]):
-        raise InputError(f"{origin}: {paths[0]} is not executable; allow it with chmod +x")
-    advice = ". No shell is used: give a program and its arguments as a list" * (" " in words[0])
-    raise InputError(
-        f"{origin}: there is no program {shown(words[0])}, beside the scenario or on the PATH{advice}"
     )
 
 

@@ -4,6 +4,7 @@ import graphlib
 import math
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from atmo.errors import InputError, refuse_any, shown, suggestion
@@ -12,6 +13,10 @@ from atmo.tuning.parameter import Parameter, Value, Values
 
 MOST_PARAMETERS = 1000
 Span = tuple[float, float]
+
+
+class ForbiddenError(InputError):
+    """A configuration breaks one of its space's rules."""
 
 
 class Space:
@@ -81,7 +86,7 @@ class Space:
         if (values := self.build(checked)) is None:
             raise InputError(f"{origin}: these values leave a parameter with dependent bounds no value")
         if rule := self.forbids(values):
-            raise InputError(f"{origin}: this configuration is forbidden by {shown(rule.text)}")
+            raise ForbiddenError(f"{origin}: this configuration is forbidden by {shown(rule.text)}")
         return values
 
     def settings(self, values: Values) -> dict[str, str]:
@@ -94,6 +99,17 @@ class Space:
                     zip(parameter.sets, text.split(":"), strict=True) if parameter.sets else {name: text}
                 )
         return settings
+
+    def in_text_order(self) -> "Space":
+        """With rules that compare categories as text, even if they are numbers."""
+
+        def again(rule: Expression) -> Expression:
+            return Expression(rule.text, rule.origin, text_order=True)
+
+        parameters = [
+            replace(one, condition=one.condition and again(one.condition)) for one in self.parameters
+        ]
+        return Space(parameters, list(map(again, self.forbidden)), self.source)
 
     def _span(self, parameter: Parameter, values: Values) -> Span | None:
         return self._fixed_spans[parameter.name] or parameter.span(values)

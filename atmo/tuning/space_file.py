@@ -53,9 +53,13 @@ def find_space(name: str, folder: Path = Path(), origin: str = "") -> Path:
     raise InputError(f"{origin}{shown(name)} is neither a file nor one of the spaces {', '.join(shipped)}")
 
 
+def is_irace_space(path: Path) -> bool:
+    return path.suffix.lower() not in _OWN_SUFFIXES
+
+
 def load_space(path: Path, forbidden: Sequence[Expression] = (), digits: int = 4) -> Space:
     """`forbidden` adds to the file's own rules, and `digits` holds where it names none."""
-    if path.suffix.lower() not in _OWN_SUFFIXES:
+    if is_irace_space(path):
         return read_parameters(path, forbidden, digits)
     return read_space(load_document(path), forbidden, digits)
 

@@ -7,17 +7,15 @@ from atmo.campaign.status import Status, run_status
 from atmo.campaign.store import Store
 from atmo.formats.documents import load_document
 from atmo.tuning.findings import Entrant
-from atmo.tuning.folder import RESULT
 from atmo.tuning.scenario import Scenario
+from atmo.tuning.starts import RESULT
 
 _FACT = "progress"
 
 
-def note_progress(
-    store: Store, scenario: Scenario, leader: Entrant | None = None, *, over: bool = False
-) -> None:
-    """The driver's part. A study may end with some of its runs unspent."""
-    total = None if over else scenario.runs + scenario.test_runs
+def note_progress(store: Store, scenario: Scenario, runs: int | None, leader: Entrant | None = None) -> None:
+    """The driver's part. `runs` are those expected before the test, and None once the study is over."""
+    total = None if runs is None else runs + scenario.test_runs
     store.set_fact(
         _FACT, {"name": scenario.name, "total": total, "leader": leader and dataclasses.asdict(leader)}
     )

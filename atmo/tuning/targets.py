@@ -1,5 +1,6 @@
 """What is tuned: one of atmo's solvers, or a program. Each turns a candidate into a run's configuration."""
 
+import contextlib
 import dataclasses
 import math
 import re
@@ -29,6 +30,7 @@ class Target(Protocol):
     space: Space
     cost_meaning: str
     has_conflicts: bool  # whether a run can end with them
+    evaluator: Sequence[str]  # the command that gives the costs, if the runs do not
 
     @property
     def base(self) -> Config | None:
@@ -57,6 +59,7 @@ class SolverTarget:
     ) -> None:
         self.base, self._case, self._budget = base, case, budget
         self.cost_meaning, self.has_conflicts = cost_meaning(case.objectives), True
+        self.evaluator: Sequence[str] = ()
         self._names = {
             key: name for one in space.parameters for key, name in _solver_names(one, base).items()
         }
@@ -122,17 +125,31 @@ class SolverTarget:
         return f"{head}set:\n{_indented(tuned)}{rest}"
 
 
+@dataclasses.dataclass
 class ProgramTarget:
-    """Its base is its first starting configuration, if it has one. `runner` identifies the program."""
+    """Its base is its first starting configuration, if it has one."""
 
-    def __init__(self, space: Space, base_values: Values | None, runner: object) -> None:
-        self.space, self.base_values, self.runner = space, base_values, runner
-        self.cost_meaning = "A run's cost is the number that the target runner prints. Lower is better."
-        self.has_conflicts = False
-        self.base = None if base_values is None else self.config(base_values, 1)._replace(name="start")
+    space: Space
+    base_values: Values | None
+    marks: Mapping[str, object]  # what tells its programs from others
+    cost_meaning: str
+    evaluator: Sequence[str] = ()
+    splits_values: bool = False
+    has_conflicts: bool = False
+
+    @property
+    def base(self) -> Config | None:
+        return None if self.base_values is None else self.config(self.base_values, 1)._replace(name="start")
 
     def arguments(self, values: Values) -> list[str]:
-        """A switch is glued to its value and split at spaces, but a value is never split or expanded."""
+        """Each switch is glued to its value. Nothing is expanded.
+
+        With irace's parameters the whole line is then split as a shell would. Otherwise a value stays whole.
+        """
+        if self.splits_values:
+            active = (one for one in self.space.parameters if one.name in values)
+            with contextlib.suppress(ValueError):  # a lone quotation mark, on which irace fails
+                return shlex.split(" ".join(one.switch + one.text(values[one.name]) for one in active))
         arguments: list[str] = []
         for parameter in self.space.parameters:
             if parameter.name in values:

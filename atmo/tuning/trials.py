@@ -1,9 +1,9 @@
 """Optuna's part: TPE's proposals, and the study on disk with a trial for each candidate."""
 
 import tempfile
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import optuna
 from optuna.trial import TrialState
@@ -63,33 +63,38 @@ class TreeParzen:
         return None if asked is None or self._space.forbids(asked) else asked
 
 
-class StoredStudy:
-    """Trial n is candidate n + 1, as it stood after its first race."""
+class Trial(NamedTuple):
+    values: Values
+    rating: float | None  # None if it crashed
+    notes: Mapping[str, object]
 
-    def __init__(self, path: Path, space: Space) -> None:
-        self._space = space
-        if not path.exists():  # a kill while Optuna makes its tables would leave them unusable
-            with tempfile.TemporaryDirectory(prefix="atmo-") as scratch:
-                draft = optuna.storages.RDBStorage(sqlite_uri(Path(scratch, path.name)))
-                optuna.create_study(storage=draft, study_name=STUDY_NAME, direction="minimize")
-                draft.engine.dispose()
-                write_bytes(path, Path(scratch, path.name).read_bytes())
-        self._storage = optuna.storages.RDBStorage(sqlite_uri(path))
-        self._study = optuna.load_study(study_name=STUDY_NAME, storage=self._storage)
-        self.size = len(self._study.get_trials(deepcopy=False))
 
-    def add(self, values: Values, cost: float | None, *, dropped: bool, notes: Mapping[str, object]) -> None:
-        state = TrialState.FAIL if cost is None else TrialState.PRUNED if dropped else TrialState.COMPLETE
-        attributes = {"values": dict(values), **notes}
-        self._study.add_trial(
-            optuna.trial.create_trial(
-                state=state, value=cost, user_attrs=attributes, **_described(values, self._space)
+def write_study(path: Path, space: Space, trials: Sequence[Trial], best: int) -> None:
+    """A trial's value is its rating less that of the trial `best`, which so becomes Optuna's best.
+
+    Any other that is rated as well has lost its race or had none, and counts as pruned. A trial can be told
+    its value only once, so the file is written anew.
+    """
+    with tempfile.TemporaryDirectory(prefix="atmo-") as scratch:
+        storage = optuna.storages.RDBStorage(sqlite_uri(Path(scratch, path.name)))
+        study = optuna.create_study(storage=storage, study_name=STUDY_NAME, direction="minimize")
+        study.set_user_attr("winner", best + 1)
+        for place, (values, rating, notes) in enumerate(trials):
+            value = None if rating is None else rating - (trials[best].rating or 0)
+            state = TrialState.COMPLETE if place == best or (value or 0) > 0 else TrialState.PRUNED
+            ranges = _described(values, space)["distributions"]
+            ranges |= {
+                name: optuna.distributions.CategoricalDistribution(choices)
+                for name in values
+                if (choices := space.by_name[name].choices)
+            }
+            trial = optuna.trial.create_trial(
+                state=TrialState.FAIL if value is None else state,
+                value=value,
+                params=dict(values),
+                distributions=ranges,
+                user_attrs={"values": dict(values), **notes},
             )
-        )
-        self.size += 1
-
-    def note(self, name: str, value: object) -> None:
-        self._study.set_user_attr(name, value)
-
-    def close(self) -> None:
-        self._storage.engine.dispose()
+            study.add_trial(trial)
+        storage.engine.dispose()
+        write_bytes(path, Path(scratch, path.name).read_bytes(), overwrite=True)

@@ -11,7 +11,7 @@ from atmo.campaign.statistics import ALPHA, PairedTest, fewest_instances, paired
 from atmo.contract import Config
 from atmo.tuning.evaluator import Evaluator
 from atmo.tuning.history import Candidate
-from atmo.tuning.irace.program import Program
+from atmo.tuning.irace.program import Program, with_bound
 from atmo.tuning.scenario import Scenario
 
 
@@ -84,24 +84,26 @@ def _tested(scenario: Scenario, elites: Sequence[Candidate], evaluator: Evaluato
         verdict = replace(verdict, outcome=outcome, text=text + verdict.text)
     for name, own in sides.items():
         if causes := _failures(own):
-            text = f" Of the test runs of {name}, {len(causes)} failed. The first cause: {causes[0].rstrip('.')}."
-            verdict = replace(verdict, text=verdict.text + text)
+            text = f"Of the test runs of {name}, {len(causes)} failed. The first cause: {causes[0]}"
+            verdict = replace(verdict, text=f"{verdict.text} {text.rstrip('.')}.")
     return verdict
 
 
 def _test_runs(scenario: Scenario, configs: Sequence[Config], evaluator: Evaluator) -> dict[str, _Runs]:
-    shape = (len(scenario.test_cases), scenario.test_seeds)
+    timing, shape = scenario.timing, (len(scenario.test_cases), scenario.test_seeds)
     seeds = np.random.default_rng([scenario.settings.seed, 3]).choice(2**31 - 1, shape, replace=False) + 1
     specs = [  # the configurations take turns, so that a slow hour of the machine falls on all
-        RunSpec(case, config, seed, scenario.budget, scenario.workers)
+        RunSpec(case, with_bound(config, timing.bound), seed, scenario.budget, scenario.workers)
         for case, own_seeds in zip(scenario.test_cases, seeds.tolist(), strict=True)
         for seed in own_seeds
         for config in configs
     ]
     records = evaluator.records(specs)
     runs: dict[str, _Runs] = {config.name: {} for config in configs}
-    for spec, record, cost in zip(specs, records, evaluator.costs(records, test=True), strict=True):
-        runs[spec.config.name].setdefault(spec.case.name, []).append((record, cost))
+    for spec, record, cost in zip(specs, records, evaluator.costs(specs, records, test=True), strict=True):
+        runs[spec.config.name].setdefault(spec.case.name, []).append(
+            (record, timing.charged(cost, timing.bound))
+        )
     return runs
 
 

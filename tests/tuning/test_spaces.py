@@ -56,7 +56,11 @@ def test_a_fault_is_named(tmp_path, old, new, message):
     ("text", "holds"),
     [
         ("level == 10 && n %% 4 == 3", True),
-        ('level < "9"', True),  # R compares categories as text
+        ("level < 9", False),  # R would compare them as text
+        ('"b" < "ab"', False),
+        ("n %in% 5:7 & level %in% c(1, 12:9)", True),
+        ("n %in% -2:6 | n %in% 6.5:9 | inactive %in% 1:3", False),
+        ("n %in% 1:(n - 1)", False),
         ("as.numeric(level) < 9", False),
         ("inactive > 1 | n > 1", True),
         ("!(inactive > 1)", False),

@@ -42,8 +42,8 @@ def scenario(folder, **keys):
     return folder / "tuning.yaml"
 
 
-def tune_here(path, out, tracking=False):
-    findings, trouble = conduct(load_scenario(path), out, in_process, tracking=tracking)
+def tune_here(path, out, tracking=False, **options):
+    findings, trouble = conduct(load_scenario(path), out, in_process, tracking=tracking, **options)
     assert trouble is None
     return findings
 
@@ -81,7 +81,7 @@ def test_a_killed_study_resumes_to_the_same_winner_and_repeats_no_run(tmp_path):
         tune_here(scenario(tmp_path, seed=2), out)
 
 
-def test_a_study_keeps_the_defaults_that_it_began_with(tmp_path, monkeypatch):
+def test_a_study_keeps_the_defaults_that_it_began_with(tmp_path, monkeypatch, quickly):
     path, out = scenario(tmp_path, runs=12, test_instances=None), tmp_path / "out"
     first, runs = tune_here(path, out), attempts(tmp_path)
     upgrade(monkeypatch, Toy.catalogue, "guessing", error=0.7, clashes=1, novelty=2)
@@ -91,7 +91,7 @@ def test_a_study_keeps_the_defaults_that_it_began_with(tmp_path, monkeypatch):
     assert attempts(tmp_path) == runs
 
 
-def test_status_shows_a_study_s_leader(tmp_path):
+def test_status_shows_a_study_s_leader(tmp_path, quickly):
     out, seen = tmp_path / "out", []
 
     class Onlooker(Watcher):
@@ -154,7 +154,7 @@ def shell_study(folder, script, runner="mine", **more):
     return folder / "study.yaml"
 
 
-def test_another_target_runner_or_instance_is_refused_but_a_moved_folder_is_not(tmp_path):
+def test_another_target_runner_or_instance_is_refused_but_a_moved_folder_is_not(tmp_path, quickly):
     (folder := tmp_path / "first").mkdir()
     findings = tune_here(shell_study(folder, 'echo "$5"'), folder / "out")
     folder = folder.rename(tmp_path / "moved")
@@ -167,19 +167,13 @@ def test_another_target_runner_or_instance_is_refused_but_a_moved_folder_is_not(
         tune_here(shell_study(folder, 'echo "$5"'), folder / "out")
 
 
-def test_an_outage_stops_a_study_and_costs_no_candidate_its_place(tmp_path):
+def test_an_outage_stops_a_study_and_costs_no_candidate_its_place(tmp_path, quickly):
     down = '[ "$(wc -l < calls)" -ge 7 ] && [ ! -e repaired ] && { echo no licence >&2; exit 1; }'
     path = shell_study(tmp_path, f"echo >> calls\n{down}\necho $(( ($5 - 700) * ($5 - 700) + $3 % 50 ))")
     with pytest.raises(OutageError, match=r"no licence.*same command resumes"):
         tune_here(path, tmp_path / "out")
     (tmp_path / "repaired").touch()
     assert tune_here(path, tmp_path / "out") == tune_here(path, tmp_path / "undisturbed")
-
-
-@pytest.mark.parametrize("line", ["maxTime = 100", 'targetEvaluator = "./judge"', "capping = TRUE", "mx = 1"])
-def test_an_unsupported_setting_is_refused_by_name(tmp_path, line):
-    with pytest.raises(InputError, match=rf"scenario\.txt, line 5: .*{line.split()[0]}"):
-        load_scenario(irace_files(tmp_path, line))
 
 
 def test_atmo_is_a_target_runner_with_lasting_bounds(tmp_path):

@@ -5,11 +5,13 @@ from typer.testing import CliRunner
 from atmo.campaign.statistics import paired_test
 from atmo.cli import app
 from atmo.tuning.ablation import Ablation, Step
-from atmo.tuning.history import History
 from atmo.tuning.noise import noise_warning
 from atmo.tuning.report import cost_format
+from atmo.tuning.settings import Settings
+from atmo.tuning.tuner import Tuner
 from atmo.tuning.verdict import conclusion
 from tests.campaign.toy import in_process
+from tests.tuning.test_racing import LINE
 from tests.tuning.test_study import scenario, shell_study, tune_here
 
 pytestmark = pytest.mark.usefixtures("toys")
@@ -31,7 +33,7 @@ def test_only_a_winner_that_won_has_a_gain(gains, outcome, words):
     assert (found, words in text, "Keep best" in text) == (outcome, True, min(gains) <= 0)
 
 
-def test_a_test_whose_runs_all_crash_fails_the_command(tmp_path, monkeypatch):
+def test_a_test_whose_runs_all_crash_fails_the_command(tmp_path, monkeypatch, quickly):
     monkeypatch.setattr("atmo.runtime.session.open_run_pool", lambda *_: in_process())
     (tmp_path / "b").touch()
     script = 'case "$4" in */b) echo unreadable >&2; exit 3;; esac; echo "$5"'
@@ -62,14 +64,20 @@ def test_unmeasured_steps_of_the_ablation_are_merged():
     assert [list(step.changes) for step in Ablation(steps, 3).measured()] == [[], ["a"], ["b", "c"]]
 
 
-@pytest.mark.parametrize(("noise", "least", "most"), [(0.3, 0, 0), (10, 15, 20)])
-def test_noise_that_drowns_the_differences_is_named(noise, least, most):
+@pytest.mark.parametrize(("noise", "least", "most"), [(0.1, 0, 0), (10, 5, 8)])
+def test_noise_that_drowns_the_differences_is_named_after_the_first_race(noise, least, most):
+    def stop(_):
+        raise KeyboardInterrupt
+
     def warned(seed):
         rng = np.random.default_rng(seed)
-        history = History(lambda pairs: [one.values["x"] + noise * rng.normal() for one, _ in pairs], 5, seed)
-        field = [history.enter({"x": x}) for x in rng.normal(size=20)]
-        history.has_block(1)
-        history.run([(one, block) for one in field for block in (0, 1)])
-        return noise_warning(history, 200) is not None
 
-    assert least <= sum(map(warned, range(20))) <= most
+        def evaluate(pairs):
+            return [one.values["x"] + noise * rng.normal() for one, _ in pairs]
+
+        tuner = Tuner(LINE, evaluate, 5, Settings(200, seed))
+        with pytest.raises(KeyboardInterrupt):
+            tuner.tune(after_race=stop)
+        return noise_warning(tuner, 200) is not None
+
+    assert least <= sum(map(warned, range(8))) <= most

@@ -3,14 +3,15 @@
 import os
 import re
 import shlex
+import warnings
 from collections.abc import Iterator
 from pathlib import Path
 
-from atmo.errors import InputError, shown
+from atmo.errors import InputError, InputWarning, shown
 from atmo.formats.files import FilePath
 from atmo.tuning.irace.lines import QUOTED, content_lines, unquoted
 from atmo.tuning.parameter import Values
-from atmo.tuning.space import Space
+from atmo.tuning.space import ForbiddenError, Space
 
 
 def read_instances(path: FilePath, folder: Path | None) -> Iterator[tuple[str, list[str]]]:
@@ -42,5 +43,8 @@ def read_configurations(path: FilePath, space: Space) -> list[Values]:
         row = zip(names, words[numbered:], strict=True)
         given = {name: None if word in ("NA", "<NA>") else unquoted(word) for name, word in row}
         given = {name: value for name, value in given.items() if name not in (".ID.", ".PARENT.")}
-        configurations.append(space.read(given, origin))
+        try:
+            configurations.append(space.read(given, origin))
+        except ForbiddenError as error:  # irace goes on too
+            warnings.warn(f"{error}, so it is left out.", InputWarning, stacklevel=1)
     return configurations

@@ -2,6 +2,8 @@
 
 import math
 import os
+import re
+import shlex
 import shutil
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -9,7 +11,7 @@ from typing import Any, NamedTuple
 
 from pydantic import BaseModel
 
-from atmo.contract import Catalogue, Job, Objective, Outcome, Point
+from atmo.contract import Catalogue, Config, Job, Objective, Outcome, Point
 from atmo.errors import InputError, shown
 from atmo.formats.own_solver import hash_of_files, local_sources
 from atmo.runtime.executor import Executor
@@ -17,6 +19,7 @@ from atmo.runtime.programs import run_program
 from atmo.tuning.operators import as_number
 
 COST = Objective("cost")
+COMMAND_LINE = "{configurationID} {instanceID} {seed} {instance} {bound} {targetRunnerArgs}"
 
 
 class Call(NamedTuple):
@@ -26,11 +29,39 @@ class Call(NamedTuple):
     directory: str
     instance_id: str
     instance: tuple[str, ...]
+    command_line: str = COMMAND_LINE
+    prints_cost: bool = True  # or leaves that to a target evaluator
+    must_print_time: bool = False
+
+    def words(self, given: "Switches", seed: int) -> list[str]:
+        """The whole command. The last word of `command` is the runner, and any before it launch that."""
+        parts = {
+            "{configurationID}": [given.configuration_id],
+            "{instanceID}": [self.instance_id],
+            "{seed}": [str(seed)],
+            "{instance}": self.instance,
+            "{bound}": [] if given.bound is None else [f"{given.bound:.15g}"],
+            "{targetRunnerArgs}": given.arguments,
+            "{targetRunner}": self.command[-1:],
+        }
+        line = re.sub(
+            "|".join(map(re.escape, parts)), lambda key: shlex.join(parts[key[0]]), self.command_line
+        )
+        launcher = self.command[:-1] if "{targetRunner}" in self.command_line else ()
+        return [*(launcher or self.command), *shlex.split(line)]
 
 
 class Switches(BaseModel):
     configuration_id: str
     arguments: list[str]
+    bound: float | None = None
+
+
+def with_bound(config: Config, bound: float | None) -> Config:
+    """Only a program has a bound."""
+    if bound is None:
+        return config
+    return config._replace(parameters=config.parameters.model_copy(update={"bound": bound}))
 
 
 class Program:
@@ -52,15 +83,26 @@ class Program:
         """Only a run can tell what the program takes."""
 
     def solve(self, job: Job, executor: Executor) -> Outcome:
-        """The front is empty if the program rejects the configuration by printing `Inf`."""
+        """The front is empty if the program rejects the configuration by printing `Inf`.
+
+        The outcome's seconds are the time that the program prints, if it prints one.
+        """
         call, given = job.problem, job.config.parameters
         assert isinstance(given, Switches)
-        ids = [given.configuration_id, call.instance_id, str(job.seed)]
-        ended = run_program([*call.command, *ids, *call.instance, *given.arguments], call.directory)
+        ended = run_program(call.words(given, job.seed), call.directory)
         if ended.status:
             raise RuntimeError(f"the target runner {ended.failure}")
-        cost = _cost(ended.printed)
-        return Outcome((Point((cost,)),) if cost < math.inf else (), (), ended.seconds)
+        costs, timed = int(call.prints_cost), call.must_print_time
+        wanted = (("nothing or a time", "a time"), ("a cost, or a cost and a time", "a cost and a time"))
+        try:
+            numbers = printed_numbers(ended.printed, range(costs + timed, costs + 2), wanted[costs][timed])
+        except RuntimeError as error:
+            raise RuntimeError(f"the target runner {error}") from None
+        time = numbers[costs] if len(numbers) > costs else ended.seconds
+        if not 0 <= time < math.inf and timed:
+            raise RuntimeError(f"the target runner must print a finite time of at least 0, got {time}")
+        front = tuple(Point((cost,)) for cost in numbers[:costs] if cost < math.inf)
+        return Outcome(front, (), time if 0 <= time < math.inf else ended.seconds)
 
 
 def runner_mark(command: Sequence[str], directory: Path, folder: Path) -> list[str]:
@@ -76,10 +118,14 @@ def runner_mark(command: Sequence[str], directory: Path, folder: Path) -> list[s
     return [*words, os.path.relpath(directory, folder), hash_of_files(map(str, files))]
 
 
-def _cost(output: str) -> float:
-    numbers = [as_number(word) for word in output.split()]
-    if len(numbers) not in (1, 2) or None in numbers or not (cost := float(output.split()[0])) > -math.inf:
-        raise RuntimeError(
-            f"the target runner must print only a cost, or a cost and a time, got {shown(output)}"
-        )
-    return cost
+def printed_numbers(output: str, counts: Sequence[int], wanted: str) -> list[float]:
+    """The error's text is the rest of a sentence about the program."""
+    words = output.split()
+    numbers = [number for word in words if (number := as_number(word)) is not None]
+    if (
+        len(numbers) != len(words)
+        or len(words) not in counts
+        or not all(first > -math.inf for first in numbers[:1])
+    ):
+        raise RuntimeError(f"must print only {wanted}, got {shown(output)}")
+    return numbers
