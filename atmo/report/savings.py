@@ -40,6 +40,8 @@ def _saving(saving: Saving) -> dict[str, Any]:
     return {
         "values": {"saved": saving.kwh, "saved_share": saving.percent},
         "time_share": saving.time_percent,
+        "cancelled": saving.cancelled,
+        "added": saving.added,
         "running": saving.running,
         "standing": saving.standing,
         "moves": [(*move.place, move.seconds, move.saved) for move in saving.moves],

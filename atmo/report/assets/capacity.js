@@ -19,8 +19,9 @@ function capacityPanel({ timetable, frame }) {
     html("h3", {}, "Along the corridor"),
     capacityChart(frame, stretches),
     remark(
-      "The share of the time that the trains take when they are pushed together (UIC 406): pale in the peak hour, ",
-      "dark over the day. The dashed rules are the guide values for mixed traffic, 75% and 60%.",
+      "The share of the time that the trains take when they are pushed together (UIC 406): ",
+      "pale in the peak hour, dark over the day. ",
+      "The dashed rules are the guide values for mixed traffic, 75% and 60%.",
     ),
   );
   const ranking = html("div", {}, html("h3", {}, "Bottlenecks"), new DataTable(columns, stretches).element);
@@ -40,9 +41,20 @@ function capacityChart(frame, stretches) {
     const bar = (key, opacity) => {
       const [x, y] = [chart.x(start.at), chart.y(100 * Math.min(1, fullest[key]))];
       const colour = content.line_colours[Number(fullest[key] > GUIDE_VALUES[key])];
-      return svg("rect", { class: key, x, y, width: chart.x(end.at) - x, height: chart.y(0) - y, fill: colour, opacity });
+      return svg("rect", {
+        class: key,
+        x,
+        y,
+        width: chart.x(end.at) - x,
+        height: chart.y(0) - y,
+        fill: colour,
+        opacity,
+      });
     };
-    const details = [fullest.name, `${percent(fullest.peak)}% in the peak hour, ${percent(fullest.day)}% over the day`];
+    const details = [
+      fullest.name,
+      `${percent(fullest.peak)}% in the peak hour, ${percent(fullest.day)}% over the day`,
+    ];
     const pointing = { onpointermove: (event) => showTooltip(event, details), onpointerleave: hideTooltip };
     return svg("g", { ...pointing, "shape-rendering": "crispEdges" }, bar("peak", 0.4), bar("day", 0.9));
   });

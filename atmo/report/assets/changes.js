@@ -11,8 +11,9 @@ function changesPanel({ changes }, desk) {
     html(
       "p",
       {},
-      `It keeps ${decimal(departures_kept)} of ${counted(departures, "planned departure")}. It leaves `,
-      `${counted(untouched, "train")} untouched, moves ${decimal(moved_trains)} and cancels ${cancelled.length}.`,
+      `It keeps ${decimal(departures_kept)} of ${counted(departures, "planned departure")}. `,
+      `It leaves ${counted(untouched, "train")} untouched, `,
+      `moves ${decimal(moved_trains)} and cancels ${cancelled.length}.`,
     ),
     cancelled.length > 0 && html("p", { class: "bad" }, `Cancelled: ${cancelled.join(", ")}`),
     moved.length > 0 && new DataTable(columns, moved, ([name]) => desk.findTrain(name)).element,

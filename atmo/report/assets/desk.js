@@ -172,7 +172,9 @@ class Desk {
 
   findTrain(text) {
     const found = this.timetables.map(({ variant }) => trainsCalled(variant, text));
-    const running = found.map((ids, rank) => ids.flatMap((id) => this.timetables[rank].byKey.get(String(id)) ?? []));
+    const running = found.map((ids, rank) =>
+      ids.flatMap((id) => this.timetables[rank].byKey.get(String(id)) ?? []),
+    );
     const rank = running.findIndex((trains) => trains.length);
     if (rank < 0) {
       this.follow([]);
@@ -208,10 +210,15 @@ class Desk {
 /** The trains with a text as their name, or else as a word of it: "1234" finds "R10 1234" and "1234/1236". */
 function trainsCalled(variant, text) {
   const wanted = text.trim().toLowerCase();
-  const ids = [...variant.groups].flatMap(([id, { count }]) => Array.from({ length: count }, (_, at) => [id, at + 1]));
+  const ids = [...variant.groups].flatMap(([id, { count }]) =>
+    Array.from({ length: count }, (_, at) => [id, at + 1]),
+  );
   const names = (id) => [trainName(variant, id), fileName(variant, id)].map((name) => name.toLowerCase());
   const exact = ids.filter((id) => names(id).includes(wanted));
-  const hasWord = (id) => names(id)[0].split(/[^\p{L}\p{N}]+/u).includes(wanted);
+  const hasWord = (id) =>
+    names(id)[0]
+      .split(/[^\p{L}\p{N}]+/u)
+      .includes(wanted);
   return exact.length || !wanted ? exact : ids.filter(hasWord);
 }
 

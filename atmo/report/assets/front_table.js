@@ -27,7 +27,11 @@ function frontTable(choose) {
     { title: "Timetable", value: ({ id }) => id },
     ...measures,
     fromRuns && { title: "Stage", value: ({ stage }) => stage ?? "" },
-    fromRuns && { title: "Choice", value: ({ labels, edited }) => (edited ? "edited" : choices(labels)), largestFirst: true },
+    fromRuns && {
+      title: "Choice",
+      value: ({ labels, edited }) => (edited ? "edited" : choices(labels)),
+      largestFirst: true,
+    },
   ];
   return new DataTable(columns, solutions, choose);
 }

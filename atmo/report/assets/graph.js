@@ -149,8 +149,10 @@ class TrainGraph {
   save() {
     const [picture, room] = [this.element.cloneNode(true), 30];
     const [width, height] = [this.frame.width, Number(picture.getAttribute("height")) + room];
-    const title = `${content.name}: ${timetableTitle(this.timetable)}, ${this.frame.names[0]} – ${this.frame.names.at(-1)}`;
-    const heading = { x: 8, y: -8, "font-size": Math.min(15, (11.5 * (width - 16)) / textWidth(title) / 1.1), "font-weight": "bold" };
+    const { names } = this.frame;
+    const title = `${content.name}: ${timetableTitle(this.timetable)}, ${names[0]} – ${names.at(-1)}`;
+    const fitting = (10 * width) / textWidth(title); // the font size at which it takes about the whole width
+    const heading = { x: 8, y: -8, "font-size": Math.min(15, fitting), "font-weight": "bold" };
     fill(
       picture,
       { height, viewBox: `0 ${-room} ${width} ${height}` },

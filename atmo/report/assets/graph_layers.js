@@ -9,7 +9,12 @@ function closureBox(frame, { locations, name, start, end }) {
   if (!frame.shows(step) || !frame.inView(step)) return null;
   const ys = locations.map((id) => frame.y(id));
   const margin = ys[0] === ys[1] ? 4 : 0;
-  const [left, right, top, bottom] = [frame.x(start), frame.x(end), least(ys) - margin, greatest(ys) + margin];
+  const [left, right, top, bottom] = [
+    frame.x(start),
+    frame.x(end),
+    least(ys) - margin,
+    greatest(ys) + margin,
+  ];
   const box = { x: left, y: top, width: right - left, height: bottom - top };
   return {
     element: svg("rect", { class: "closure", ...box, fill: INK, opacity: CLOSED_OPACITY }),
@@ -25,7 +30,10 @@ function delayBands(frame, lines, followed) {
   const outline = ({ from, to, late }) =>
     `M${[from, to, later(to, late[1]), later(from, late[0])].map((end) => frame.point(end)).join("L")}Z`;
   return shown.map(({ train, steps, colour }) => {
-    const d = steps.filter(({ next }) => next).map(outline).join("");
+    const d = steps
+      .filter(({ next }) => next)
+      .map(outline)
+      .join("");
     return svg("path", { d, "data-band": train.name, fill: colour, opacity: DELAY_OPACITY });
   });
 }

@@ -19,14 +19,20 @@ function trainDetails({ name, route, calls }, step) {
     `${leaving(calls[0])} → ${reaching(calls.at(-1))}`,
     ...here,
     lost > 0 && `${duration(lost)} longer than alone`,
-    step.late && `Simulated: ${step.late[1].mean} s late on average, at most ${step.late[1].high} s on 9 days in 10`,
+    step.late &&
+      `Simulated: ${step.late[1].mean} s late on average, at most ${step.late[1].high} s on 9 days in 10`,
   ];
 }
 
 function pairDetails(pair) {
   const { buffer, place, time, kind } = pair;
-  const fault = isLink(pair) ? `outside the ${kind}'s time` : kind === "closure" ? "into a closure" : "too close";
-  const wrong = isLink(pair) && pair.track !== null ? "the vehicle changes its track" : `${-buffer} s ${fault}`;
+  const fault = isLink(pair)
+    ? `outside the ${kind}'s time`
+    : kind === "closure"
+      ? "into a closure"
+      : "too close";
+  const wrong =
+    isLink(pair) && pair.track !== null ? "the vehicle changes its track" : `${-buffer} s ${fault}`;
   return [
     `${buffer < 0 ? "Conflict" : "Tight buffer"}: ${place}`,
     pairTrains(pair),
@@ -59,7 +65,10 @@ function legendEntries(frame, lines, marks, layers) {
     marks.some(({ pair }) => pair.buffer < 0) && ["conflict", ring(6, ALARM)],
     marks.some(({ pair }) => pair.buffer >= 0) && ["tight buffer", ring(6, INK)],
     layers.closures.length && ["closed", band(INK, CLOSED_OPACITY)],
-    layers.delays.length && ["simulated delay, on 9 days in 10", band(content.line_colours[0], DELAY_OPACITY)],
+    layers.delays.length && [
+      "simulated delay, on 9 days in 10",
+      band(content.line_colours[0], DELAY_OPACITY),
+    ],
     ...[...bands].map(([name, colour]) => [name, band(colour)]),
     !frame.corridor.by_km && ["locations spaced by run time", null],
   ].filter(Boolean);

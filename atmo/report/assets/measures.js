@@ -2,6 +2,8 @@
 
 const twoDigits = (number) => String(number).padStart(2, "0");
 const decimal = (value, digits = 3) => value.toLocaleString("en", { maximumFractionDigits: digits });
+const oneDecimal = (value) =>
+  value.toLocaleString("en", { minimumFractionDigits: 1, maximumFractionDigits: 1 });
 const counted = (count, noun) => `${decimal(count)} ${noun}${count === 1 ? "" : "s"}`;
 
 /** h:mm:ss */
@@ -36,13 +38,13 @@ const ENERGY = {
   write: (value) => decimal(value, Math.abs(value) < 1000 ? 1 : 0),
   step: wholeStep,
 };
-const PERCENT = { unit: "%", write: (value) => decimal(value, 1), step: decimalStep };
+const PERCENT = { unit: "%", write: oneDecimal, step: decimalStep };
 const MEASURES = {
   ttt: { name: "Travel time", ...TIME },
   ...Object.fromEntries((content?.further_objectives ?? []).map(([key, name]) => [key, { name, ...TIME }])),
   lost: { name: "Time lost", ...TIME },
   st: { name: "Stability", unit: "s", write: decimal, step: wholeStep, maximised: true },
-  dly: { name: "Mean delay", unit: "s", write: (value) => decimal(value, 1), step: decimalStep },
+  dly: { name: "Mean delay", unit: "s", write: oneDecimal, step: decimalStep },
   punctual: { name: "Within 3 min", ...PERCENT, maximised: true },
   peak: { name: "Peak occupation", ...PERCENT },
   ec: { name: "Energy", ...ENERGY },

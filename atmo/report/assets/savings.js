@@ -39,6 +39,13 @@ function savingsPanel({ saving, variant, isStart }) {
       ". ",
       `Trains spend ${moreOrLess(saving.running)} running and ${moreOrLess(saving.standing)} standing.`,
     ),
+    saving.cancelled + saving.added > 0 &&
+      html(
+        "p",
+        { class: "bad" },
+        `It cancels ${counted(saving.cancelled, "train")} and adds ${saving.added}, `,
+        "so the totals are over other trains.",
+      ),
     estimated && remark("Energy is estimated: the curves come from a model, not from measurements."),
     saving.moves.length > 0 && [
       html("h3", {}, "Where the time moved, summed over the trains"),

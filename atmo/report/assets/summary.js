@@ -5,7 +5,9 @@ const passes = ({ values }) => !values.cfl && !values.faults;
 function variantSummary(variant) {
   const { name, run } = variant;
   const simulation = variant.front.find((one) => one.simulation)?.simulation;
-  const notes = run?.notes.filter((note) => !(simulation && note.includes(simulation.assumptions))).map((note) => html("li", {}, note));
+  const notes = run?.notes
+    .filter((note) => !(simulation && note.includes(simulation.assumptions)))
+    .map((note) => html("li", {}, note));
   return html(
     "div",
     {},
@@ -16,7 +18,9 @@ function variantSummary(variant) {
       run?.interrupted && " The run was interrupted.",
     ),
     simulation && html("p", { class: "quiet" }, simulationFacts(simulation)),
-    variant.front.filter(({ edited }) => edited).map(({ id }) => html("p", { class: "bad" }, `${id} has been edited since the run.`)),
+    variant.front
+      .filter(({ edited }) => edited)
+      .map(({ id }) => html("p", { class: "bad" }, `${id} has been edited since the run.`)),
     run && [
       freeSaving(variant),
       html("p", { class: "quiet" }, runFacts(run), " ", boundFacts(run)),
@@ -91,7 +95,10 @@ function timetableTitle({ name, labels, isStart }) {
 /** What a reader must know before trusting a timetable's figures. */
 function warning(timetable) {
   const { edited, incomplete, values } = timetable;
-  const found = [values.cfl && counted(values.cfl, "conflict"), values.faults && counted(values.faults, "broken rule")];
+  const found = [
+    values.cfl && counted(values.cfl, "conflict"),
+    values.faults && counted(values.faults, "broken rule"),
+  ];
   const sentences = [
     edited && "This timetable has been edited since the run, so it has lost any label.",
     !passes(timetable) && `It cannot run as it is: it has ${found.filter(Boolean).join(" and ")}.`,

@@ -69,7 +69,7 @@ function unpackTimetable(solution) {
   return { ...solution, solution, trains, byKey, conflicts, buffers };
 }
 
-/** Each step gets the simulated delay at its two ends: the `mean`, and the `high` one that nine days in ten keep. */
+/** Each step gets the simulated delay at its two ends: the `mean`, and the 90th percentile as `high`. */
 function addDelays({ steps }, numbers) {
   const at = (event) => ({ mean: numbers[2 * event], high: numbers[2 * event + 1] });
   steps.forEach((step, event) => (step.late = [at(event), at(event + 1)]));

@@ -192,7 +192,7 @@ class _Stage:
                 if task.reordering:
                     self._margin = self._margin * 1.2 + 1 if candidate else self._margin / 2
             self._add([one for one in found if one and not one.values.cfl])
-            done += 1
+            run.built, done = run.built + len(tasks), done + 1
 
     def _add(self, candidates: list[Candidate]) -> None:
         self._run.archive.add(candidates)

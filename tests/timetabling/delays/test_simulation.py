@@ -126,3 +126,12 @@ def test_without_delays_all_are_on_time_and_a_seed_repeats():
 def test_what_cannot_be_simulated_is_refused(second, options, words):
     with pytest.raises(atmo.InputError, match=words):
         atmo.simulate(*line("AB", [("a", "AB", HOUR, 600), ("b", "BA", second, 600)]), **options)
+
+
+def test_a_timetable_in_which_no_train_runs_has_no_delay():
+    data = line("AB", [("a", "AB", HOUR, 600)])[0].model_dump(
+        mode="json", by_alias=True, exclude_defaults=True
+    )
+    data["groups"][0]["type"] = "optional"
+    simulation = atmo.simulate(atmo.parse_instance(data), atmo.Timetable(()))
+    assert (simulation.dly, simulation.trains, simulation.occupation) == (0, (), ())
