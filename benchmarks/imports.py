@@ -1,7 +1,8 @@
-"""How true the imported tracks are, and what importing the public feeds takes.
+"""How true the imported tracks are, what importing takes, and how much solving an import changes it.
 
     python -m benchmarks.imports tracks --data data
     python -m benchmarks.imports feeds --data data
+    python -m benchmarks.imports solve --data data
 
 `tracks` compares the lines of an import with ERA's register, once by inference alone and once with the
 register. It finds a station in the register by its code, and not as the import does. Where the register
@@ -15,16 +16,21 @@ import subprocess
 import sys
 import tempfile
 from collections import Counter
+from collections.abc import Iterable, Iterator
 from itertools import pairwise
 from pathlib import Path
 
+from atmo import solve
 from atmo.exchange.importing import Imported, import_instance
 from atmo.exchange.inference.graph import Graph, edge
 from atmo.exchange.inference.lines import DOUBTFUL
 from atmo.exchange.published import Choice
 from atmo.exchange.readers.gtfs.trips import read_gtfs
 from atmo.exchange.readers.rinf import Register, read_rinf
+from atmo.timetabling.analysis.changes import changes_of
 from atmo.timetabling.checker.verdict import check_timetable
+from atmo.timetabling.model.timetable import journeys_of
+from atmo.timetabling.result import LEAST_CHANGE
 from benchmarks.public_data import DATA
 from benchmarks.quality_tables import print_table
 
@@ -89,34 +95,68 @@ def compare_tracks(feed: Path, register_file: Path) -> None:
     )
 
 
-def measure_sources(data: Path) -> None:
-    """Each import is a command of its own, so that its time and memory can be measured."""
-    rows = []
+def sources_in(data: Path, only: list[str]) -> Iterator[tuple[str, Path]]:
+    """Each source with its kind."""
     for folder, kind in KINDS.items():
         for source in sorted((data / folder).glob("*")):
-            with tempfile.TemporaryDirectory() as scratch:
-                command = [
-                    sys.executable,
-                    "-m",
-                    "atmo",
-                    "import",
-                    kind,
-                    str(source),
-                    "--out",
-                    f"{scratch}/a.yaml",
-                ]
-                with open(f"{scratch}/output", "w+") as output:
-                    process = subprocess.Popen(
-                        command, stdout=output, stderr=output, env=os.environ | {"ATMO_PROGRESS": "0"}
-                    )
-                    _, status, usage = os.wait4(process.pid, 0)
-                text = Path(output.name).read_text()
-                if status:
-                    raise SystemExit(text)
-                calls = len(Path(scratch, "a-published.csv").read_text(encoding="utf-8").splitlines()) - 1
-            conflicts = re.search(r"([\d,]+) conflict", text)
-            cost = f"{usage.ru_utime + usage.ru_stime:.1f}", usage.ru_maxrss // 1024
-            rows.append((source.stem, calls, *cost, len(text.splitlines()), conflicts[1] if conflicts else 0))
+            if not only or source.stem in only:
+                yield kind, source
+
+
+def solve_sources(sources: Iterable[tuple[str, Path]], iterations: int) -> None:
+    """Solve each import with its default objectives, and look at the timetable that changes least."""
+    rows = []
+    for kind, source in sources:
+        instance = import_instance(kind, source).instance
+        front = solve(instance, iterations=iterations, workers=1, changes={"milp": False}).front
+        least = next((one for one in front if LEAST_CHANGE in one.labels), front[0]).timetable
+        changes, groups = changes_of(instance, least), {group.id: group for group in instance.groups}
+        odd = sum(
+            row.departure % 60 > 0
+            for (name, _), journey in journeys_of(least).items()
+            for position, row in enumerate(journey[:-1])
+            if row.mode == "stop" and groups[name].is_public_at(position)
+        )
+        conflicts = len(check_timetable(instance, least).conflicts)
+        rows.append(
+            (
+                source.stem,
+                changes.departures,
+                f"{changes.departures_kept / changes.departures:.1%}",
+                odd,
+                conflicts,
+            )
+        )
+    print_table(["Source", "Departures", "Unchanged", "Public ones on odd seconds", "Conflicts"], rows)
+
+
+def measure_sources(sources: Iterable[tuple[str, Path]]) -> None:
+    """Each import is a command of its own, so that its time and memory can be measured."""
+    rows = []
+    for kind, source in sources:
+        with tempfile.TemporaryDirectory() as scratch:
+            command = [
+                sys.executable,
+                "-m",
+                "atmo",
+                "import",
+                kind,
+                str(source),
+                "--out",
+                f"{scratch}/a.yaml",
+            ]
+            with open(f"{scratch}/output", "w+") as output:
+                process = subprocess.Popen(
+                    command, stdout=output, stderr=output, env=os.environ | {"ATMO_PROGRESS": "0"}
+                )
+                _, status, usage = os.wait4(process.pid, 0)
+            text = Path(output.name).read_text()
+            if status:
+                raise SystemExit(text)
+            calls = len(Path(scratch, "a-published.csv").read_text(encoding="utf-8").splitlines()) - 1
+        conflicts = re.search(r"([\d,]+) conflict", text)
+        cost = f"{usage.ru_utime + usage.ru_stime:.1f}", usage.ru_maxrss // 1024
+        rows.append((source.stem, calls, *cost, len(text.splitlines()), conflicts[1] if conflicts else 0))
     header = ["Source", "Calls", "CPU, s", "Memory, MB", "Lines of output", "Conflicts"]
     print_table(header, sorted(rows, key=lambda row: row[1]))
 
@@ -125,15 +165,19 @@ def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.add_argument("what", choices=["tracks", "feeds"])
+    parser.add_argument("what", choices=["tracks", "feeds", "solve"])
     parser.add_argument("--data", type=Path, default=DATA, help="The folder of public data.")
     parser.add_argument("--feed", default="feeds/romania.zip", help="For tracks: a feed in that folder.")
     parser.add_argument("--register", default="rinf/RO.zip", help="For tracks: its register.")
+    parser.add_argument("--only", nargs="+", default=[], help="For feeds and solve: the sources, by name.")
+    parser.add_argument("--iterations", type=int, default=10, help="For solve.")
     arguments = parser.parse_args()
     if arguments.what == "tracks":
         compare_tracks(arguments.data / arguments.feed, arguments.data / arguments.register)
+    elif arguments.what == "feeds":
+        measure_sources(sources_in(arguments.data, arguments.only))
     else:
-        measure_sources(arguments.data)
+        solve_sources(sources_in(arguments.data, arguments.only), arguments.iterations)
 
 
 if __name__ == "__main__":
