@@ -70,7 +70,7 @@ def conduct(
             evaluator = Evaluator(scenario, store, open_run_pool, watcher.ran)
             with evaluator:
                 training = Training(scenario, _settings(scenario, store, evaluator), evaluator)
-                findings = _Sitting(scenario, store, training, evaluator, mirror, watcher).findings()
+                findings = _Study(scenario, store, training, evaluator, mirror, watcher).findings()
             files = _write(store.folder, scenario, training, findings)
             note_progress(store, scenario, None, findings.winner)
         except BaseException as error:
@@ -96,7 +96,7 @@ def _settings(scenario: Scenario, store: Store, evaluator: Evaluator) -> Setting
 
 
 @dataclasses.dataclass
-class _Sitting:
+class _Study:
     scenario: Scenario
     store: Store
     training: Training

@@ -16,7 +16,7 @@ from atmo.tuning.scenario import Scenario
 
 
 @dataclass(frozen=True)
-class Showing:
+class InstanceResult:
     """One configuration on one instance, over the seeds."""
 
     cost: float  # the mean; infinite if a run crashed
@@ -28,10 +28,10 @@ class Showing:
 class Verdict:
     outcome: str  # better, worse, not significant, same, untested, failed or infeasible
     text: str
-    winner: dict[str, Showing]  # by instance
-    base: dict[str, Showing]
+    winner: dict[str, InstanceResult]  # by instance
+    base: dict[str, InstanceResult]
     test: PairedTest | None = None
-    elites: dict[str, dict[str, Showing]] = field(default_factory=dict)  # further tested ones, by name
+    elites: dict[str, dict[str, InstanceResult]] = field(default_factory=dict)  # further tested ones, by name
 
 
 _Runs = dict[str, list[tuple[Record, float]]]  # with their costs, by instance
@@ -64,7 +64,7 @@ def _tested(scenario: Scenario, elites: Sequence[Candidate], evaluator: Evaluato
             "untested", "The winner has no base to beat: give a starting configuration.", {}, {}
         )
     runs = _test_runs(scenario, [tuned, *filter(None, [rival]), *further], evaluator)
-    shown = {name: {key: _showing(each) for key, each in own.items()} for name, own in runs.items()}
+    shown = {name: {key: _instance_result(each) for key, each in own.items()} for name, own in runs.items()}
     ours, theirs = shown[tuned.name], shown[rival.name] if rival else {}
     verdict = replace(
         verdict, winner=ours, base=theirs, elites={one.name: shown[one.name] for one in further}
@@ -138,7 +138,7 @@ def _gains(base: list[float], winner: list[float]) -> np.ndarray:
     return np.asarray(costs[0] - costs[1])
 
 
-def _showing(runs: list[tuple[Record, float]]) -> Showing:
+def _instance_result(runs: list[tuple[Record, float]]) -> InstanceResult:
     fronts = [
         [one.values for one in record.outcome.front if not one.violations]
         for record, _ in runs
@@ -152,5 +152,5 @@ def _showing(runs: list[tuple[Record, float]]) -> Showing:
     }
     cost = math.fsum(cost for _, cost in runs) / len(runs)
     if runs[0][0].conditions.solver == Program.name:
-        return Showing(cost, sum(cost < math.inf for _, cost in runs), {})
-    return Showing(cost, len(fronts), best)
+        return InstanceResult(cost, sum(cost < math.inf for _, cost in runs), {})
+    return InstanceResult(cost, len(fronts), best)

@@ -13,6 +13,7 @@ from atmo.errors import InputError, InputWarning
 from atmo.tuning.operators import TEXT_ORDER
 from atmo.tuning.scenario import load_scenario
 from atmo.tuning.timing import Timing
+from atmo.tuning.trials import write_study
 from tests.tuning.test_study import tune_here
 
 pytestmark = pytest.mark.usefixtures("quickly")
@@ -114,7 +115,7 @@ def test_no_candidate_is_left_after_one_unlucky_run(tmp_path):
 
 
 def test_optuna_s_best_parameters_are_the_winner_s(tmp_path, monkeypatch):
-    monkeypatch.undo()
+    monkeypatch.setattr("atmo.tuning.driver.write_study", write_study)
     runner = "echo $(( $4 * 100000 + ($5 - 700) * ($5 - 700) / 10 + 1000 * (40 - $6) + $3 % 50 ))"
     parameters = 'x "" i (1, 1000)\nsize "" o (10, 20, 40)'
     path = study(tmp_path, "maxExperiments = 80", parameters, runner, "\n".join("12345678"))
