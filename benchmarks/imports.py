@@ -99,7 +99,7 @@ def sources_in(data: Path, only: list[str]) -> Iterator[tuple[str, Path]]:
     """Each source with its kind."""
     for folder, kind in KINDS.items():
         for source in sorted((data / folder).glob("*")):
-            if not only or source.stem in only:
+            if source.suffix != ".md" and (not only or source.stem in only):
                 yield kind, source
 
 

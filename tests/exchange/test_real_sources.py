@@ -33,3 +33,9 @@ def test_a_concept_that_needs_more_than_it_states_shows_its_conflicts(public_dat
     imported = import_instance("netzgrafik", public_data("netzgrafik/netzgrafik_demo_standalone_github.json"))
     assert (tracks(imported)["Zürich"], "Zürich" in conflicts(imported)) == (5, True)
     assert "more platforms than are stated at 2 stations (Olten, Zürich)" in checks(imported)
+
+
+def test_a_feed_with_coupled_trains(public_data):
+    imported = import_instance("gtfs", public_data("feeds/via-rail.zip"))
+    assert "3 coupled portions (601 with 603, 60 with 50, 62 with 52)" in checks(imported)
+    assert not conflicts(imported)
