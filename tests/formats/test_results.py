@@ -77,6 +77,7 @@ def test_the_record_holds_all_of_the_result(tmp_path):
             "place": "section AB",
             "time": 160,
             "widenings": [{"group": "up", "locations": ["A"], "earlier": 0, "later": 500}],
+            "advice": [],
         },
         "notes": ["late"],
         "start": None,

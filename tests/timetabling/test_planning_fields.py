@@ -112,3 +112,11 @@ def test_a_service_keeps_its_platform_where_that_costs_nothing():
     unified = Platforms(instance, context.problem).unified(schedule, 600)
     assert unified.track.reshape(3, 4).tolist() == [[1, 2, 0, 2]] * 3
     assert judged(instance, unified) == judged(instance, schedule)
+
+
+def test_a_published_timetable_without_conflicts_is_found_again(public_data):
+    """Its periodic groups keep their times only if the others choose the right tracks."""
+    instance = atmo.import_instance(
+        "netzgrafik", public_data("netzgrafik/testNetzgrafikOdMatrix.json")
+    ).instance
+    assert min(one.values.dev for one in solve(instance, iterations=2).front) == 0

@@ -21,6 +21,8 @@ FORBIDDING = 1e9  # the price of a conflict once there is none
 ANNEALING_SINGLE_SHARE = 0.15  # of the moves that take out one train only, once there is no conflict
 REPAIR_RUIN_SIZE = 3
 RAMP_FOCUS = 0.7  # the share of moves that start from a conflict, during the penalty ramp
+PLAN_PRICE = 10  # of a conflict while the planned times are laid out, in seconds of moving a whole train
+PLAN_MOVES = 40  # for each of those conflicts
 MOVES_A_RETIMING = 8  # for each train, between two retimings of them all
 
 
@@ -44,13 +46,25 @@ class NeighbourhoodSearch:
         return bool(self._conflicts[NOW] == 0)
 
     def build(self, scalarisation: Scalarisation) -> None:
-        """Start from nothing, with the trains that must run. Periodic groups go first."""
+        """Start from nothing, with the trains that must run. Periodic groups go first.
+
+        Where deviation has a price, conflicts are cheap at first. So the trains take their planned times, and
+        keep them wherever another choice of tracks is enough.
+        """
         groups = self._problem.groups
         self.resume(empty_schedule(self._problem), scalarisation)
+        has_plan = bool(self._work.goal[0].has_plan)
         order = self._random.permutation(np.flatnonzero(groups.kind != OPTIONAL))
         for group in order[np.argsort(groups.trains[order] == 1, kind="stable")]:
-            self._add_group(group)
+            self._add_group(group, PLAN_PRICE if has_plan else None)
         self._keep_as_best()
+        if has_plan and not self.clear:
+            gentle = self._settings(0, 0)._replace(
+                conflict_price=PLAN_PRICE * self._shift, temperature=self._second
+            )
+            moves = PLAN_MOVES * min(int(self._conflicts[NOW]), len(self._problem.trains))
+            self.moves += take_moves(self._problem, self._work, gentle, moves)
+            self.resume(self.schedule.copy(), scalarisation)
 
     def begin(self, schedule: Records, scalarisation: Scalarisation) -> None:
         """Start from a schedule, with optional groups added or dropped to suit the scalarisation."""
@@ -149,9 +163,9 @@ class NeighbourhoodSearch:
         forget_best(self._work)
         end_move(self._problem, self._work, True)
 
-    def _add_group(self, index: int) -> None:
+    def _add_group(self, index: int, conflict_price: float | None = None) -> None:
         problem, group = self._problem, self._problem.groups[index]
-        price = float(self._parameters.clash_price * self._shift)
+        price = float((conflict_price or self._parameters.clash_price) * self._shift)
         if not insert(problem, self._work, int(group.first_train), int(group.trains), math.inf, price):
             # Routing errs on the safe side, and can miss the only path through very narrow windows.
             schedule, own = self.schedule.copy(), problem.trains.group[problem.visits.train] == index
