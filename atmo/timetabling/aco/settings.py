@@ -63,8 +63,8 @@ def settings_for(weights: Weights, iteration: int, parameters: ColonyParameters)
         float(parameters.beta_l2),
         parameters.tau_min_l2 / parameters.tau_max_l2,
         weights.get("ntr", 0.0),
-        *(weights.get(name, 0.0) / total for name in ("ttt", "ec", "st", "cfl")),
-        tuple(weights.get(name, 0.0) / total for name in SUMS),
+        **{name: weights.get(name, 0.0) / total for name in ("ttt", "ec", "st", "cfl")},
+        sums=tuple(weights.get(name, 0.0) / total for name in SUMS),
     )
 
 
