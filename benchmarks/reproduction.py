@@ -1,8 +1,10 @@
-"""The tables of docs/reproduction.md, from the folders of the four campaigns.
+"""The tables of docs/reproduction.md.
 
-    python -m benchmarks.reproduction DIR [--figure FILE.svg]
+    python -m benchmarks.reproduction                   from the runs that are kept in benchmarks/results
+    python -m benchmarks.reproduction DIR [--keep]      from campaigns of your own
 
-DIR holds the --out of each campaign under its name: configurations, refinement, bergen and oslo.
+DIR holds the --out of each campaign under its name: pheromone, grasp, configurations, oslo, refinement and
+bergen. Any may be missing. --keep replaces the kept runs with those of the first four.
 """
 
 import argparse
@@ -11,10 +13,13 @@ from typing import Any
 
 import pandas as pd
 
+from atmo.campaign.statistics import holm, paired_test
 from atmo.formats.files import write_bytes
 from atmo.report.charts import chart_style, panels, rendered
 from benchmarks.quality_tables import print_table
 
+KEPT = Path(__file__).with_name("results")
+_KEPT_COLUMNS = ["instance", "config", "seed", "iterations", "violations", "hypervolume_with_conflicts"]
 _DASHES = {"S0": "-", "S1": "--", "S2": ":"}
 
 
@@ -26,16 +31,35 @@ def _show(table: Any) -> None:
     print_table(list(map(str, table.columns)), cells)
 
 
+def pheromone(runs: Any) -> None:
+    table = runs.pivot_table("violations", "config", "instance", "sum", sort=False)
+    total = table.sum(axis=1)
+    _show(table.assign(all=total, best_leaves_fewer_percent=(100 * (1 - total["best"] / total)).round()))
+
+
 def configurations(runs: Any) -> None:
-    iterations = runs.pivot(index="instance", columns="config", values="iterations")
-    table = runs.groupby("config", sort=False).agg(
-        conflict_free=("feasible", "sum"),
-        median_conflicts=("violations", "median"),
-        slowest_first=("first_feasible_seconds", "max"),
-        median_iterations=("iterations", "median"),
+    _show(
+        runs.groupby("config", sort=False)
+        .agg(
+            conflict_free=("violations", lambda conflicts: (conflicts == 0).sum()),
+            mean_conflicts=("violations", "mean"),
+            mean_hypervolume=("hypervolume_with_conflicts", "mean"),
+        )
+        .round(3)
     )
-    table["iterations_against_best_%"] = 100 * (iterations.div(iterations["best"], axis=0).mean() - 1)
-    _show(table.round(1))
+    for measure, sign in (("hypervolume_with_conflicts", 1), ("violations", -1)):
+        means = sign * runs.pivot_table(measure, "instance", "config", sort=False)
+        leads = {config: means["best"] - means[config] for config in means if config != "best"}
+        p_values = holm([paired_test(lead).p_value for lead in leads.values()])
+        rows = [
+            [config, (lead > 0).sum(), (lead == 0).sum(), (lead < 0).sum(), f"{p:.2g}"]
+            for (config, lead), p in zip(leads.items(), p_values, strict=True)
+        ]
+        print_table([f"{measure}: best against", "won", "tied", "lost", "p"], rows)
+
+
+def oslo(runs: Any) -> None:
+    _show(runs.set_index(["instance", "config", "seed"])[["iterations", "violations"]])
 
 
 def refinement(runs: Any) -> None:
@@ -77,34 +101,36 @@ def _fronts(points: Any) -> Any:
     return chart
 
 
-def oslo(folder: Path) -> None:
-    runs, points = (pd.read_parquet(folder / name) for name in ("runs.parquet", "fronts.parquet"))
-    runs["time_lost"] = runs.run.map(points.groupby("run").time_lost.min())
-    columns = [
-        "iterations",
-        "archive_least_conflicts",
-        "violations",
-        "first_feasible_seconds",
-        "time_lost",
-        "seconds",
-    ]
-    _show(runs.set_index(["instance", "config"])[columns].round(2))
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.add_argument("folder", type=Path)
+    parser.add_argument("folder", type=Path, nargs="?")
+    parser.add_argument("--keep", action="store_true", help="write the runs to benchmarks/results")
     parser.add_argument("--figure", type=Path, help="for the fronts of the Bergen study")
     options = parser.parse_args()
-    for study in (configurations, refinement):
-        if (path := options.folder / study.__name__ / "runs.parquet").exists():
-            study(pd.read_parquet(path))
-    if (options.folder / "bergen").exists():
+    studies = {
+        "pheromone": pheromone,
+        "grasp": configurations,
+        "configurations": configurations,
+        "oslo": oslo,
+    }
+    for name, study in studies.items():
+        kept = KEPT / f"reproduction-{name}.csv"
+        if not options.folder:
+            runs = pd.read_csv(kept)
+        elif (path := options.folder / name / "runs.parquet").exists():
+            runs = pd.read_parquet(path)[_KEPT_COLUMNS].round(5)
+            if options.keep:
+                write_bytes(kept, runs.to_csv(index=False).encode(), overwrite=True)
+        else:
+            continue
+        print(f"## {name}\n")
+        study(runs)
+    if options.folder and (path := options.folder / "refinement" / "runs.parquet").exists():
+        refinement(pd.read_parquet(path))
+    if options.folder and (options.folder / "bergen").exists():
         bergen(options.folder / "bergen", options.figure)
-    if (options.folder / "oslo").exists():
-        oslo(options.folder / "oslo")
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 """Ants or moves a second, memory, and how both grow with the network.
 
-    python -m benchmarks.speed
+    python -m benchmarks.speed ants [--against FOLDER]    the ants' configurations, and a second worker
+    python -m benchmarks.speed size                       large networks
 
 Each run is an `atmo solve` of its own, so that its processes' memory can be watched.
 """
@@ -8,6 +9,7 @@ Each run is an `atmo solve` of its own, so that its processes' memory can be wat
 import argparse
 import contextlib
 import json
+import os
 import subprocess
 import sys
 import tempfile
@@ -31,13 +33,16 @@ class Case(NamedTuple):
     workers: int
     milp: bool = False
     iterations: int | None = None  # instead of the time
+    checkout: Path | None = None  # of another version of atmo, to run instead of this one
 
 
 def measure(case: Case, seconds: float, out: Path) -> list[object]:
     command = [sys.executable, "-m", "atmo", "solve", str(case.instance), "--out", str(out), "--overwrite"]
     command += ["--config", case.config, "--objectives", "ttt,st", "--set", f"milp={case.milp}"]
     command += ["--iterations", str(case.iterations)] if case.iterations else ["--time", str(seconds)]
-    process = psutil.Popen([*command, "--workers", str(case.workers)], stdout=subprocess.DEVNULL)
+    command += ["--workers", str(case.workers)]
+    environment = os.environ | ({"PYTHONPATH": str(case.checkout)} if case.checkout else {})
+    process = psutil.Popen(command, stdout=subprocess.DEVNULL, cwd=case.checkout, env=environment)
     most_memory = 0
     while process.poll() is None:
         with contextlib.suppress(psutil.Error):
@@ -50,7 +55,7 @@ def measure(case: Case, seconds: float, out: Path) -> list[object]:
     first = run["first_conflict_free_seconds"]
     return [
         f"`{case.instance.stem}`",
-        f"`{case.config}`" + " with MILP" * case.milp,
+        f"`{case.config}`" + " with MILP" * case.milp + " of the other version" * bool(case.checkout),
         case.workers,
         round(run["ants"] / run["seconds"]),
         "none" if first is None else f"{first:.2f}",
@@ -59,22 +64,35 @@ def measure(case: Case, seconds: float, out: Path) -> list[object]:
     ]
 
 
+def ant_cases(against: Path | None) -> list[Case]:
+    line = instance_path("bb1-w30")
+    cases = [Case(line, "best", 1, checkout=against.resolve())] if against else []
+    cases += [Case(line, "best", 1), Case(line, "best", 2)]
+    cases += [Case(line, config, 1) for config in ("grasp", "noheurl1", "best-ls")]
+    return [*cases, Case(instance_path("oslo"), "best", 1, iterations=1)]
+
+
+def size_cases(folder: Path) -> list[Case]:
+    cases = [Case(instance_path("oslo"), config, 2, milp=True) for config in ("best", "default")]
+    for size in (1, 10):
+        network = folder / f"bb-size{size}.json"
+        save_instance(generate("bb", size=size).data, network)
+        # Ten iterations hold the same share of SMART ants at either size.
+        cases += [Case(network, "best", 1, iterations=10), Case(network, "default", 1)]
+    return cases
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
+    parser.add_argument("part", choices=["ants", "size"])
+    parser.add_argument("--against", type=Path, help="a checkout of another version, to run `best` from too")
     parser.add_argument("--time", type=float, default=12, help="seconds of each run")
     options = parser.parse_args()
-    bergen, oslo = instance_path("bb1-w30"), instance_path("oslo")
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        cases = [Case(bergen, "best", 1), Case(bergen, "best", 2)]
-        cases += [Case(oslo, config, 2, milp=True) for config in ("best", "default")]
-        for size in (1, 10):
-            network = folder / f"bb-size{size}.json"
-            save_instance(generate("bb", size=size).data, network)
-            # Ten iterations hold the same share of SMART ants at either size.
-            cases += [Case(network, "best", 1, iterations=10), Case(network, "default", 1)]
+        cases = ant_cases(options.against) if options.part == "ants" else size_cases(folder)
         print_table(
             [
                 "Instance",
