@@ -72,7 +72,7 @@ class _Matcher:
         record = stored if stored and _has_given_values(stored, spec) else self._adopt(spec)
         if record is None:
             backlog.keys.add(spec.key)
-            namesakes = (one for one in self._rivals(spec) if one.conditions.config == spec.config.name)
+            namesakes = (one for one in self._candidates(spec) if one.conditions.config == spec.config.name)
             if earlier := stored or next(namesakes, None):
                 self._changes[_change(earlier, spec)] += 1
             return
@@ -113,16 +113,16 @@ class _Matcher:
             self.backlog.damaged.add(key)
             return None
 
-    def _rivals(self, spec: RunSpec) -> list[Record]:
+    def _candidates(self, spec: RunSpec) -> list[Record]:
         """The stored runs on its instance and seed that nothing asks for, the latest first."""
         return self._unasked.get((spec.case.name, spec.seed), [])
 
     def _adopt(self, spec: RunSpec) -> Record | None:
         """A stored run that differs only in its configuration's name, or in how that was spelt out."""
-        rivals = self._rivals(spec)
-        record = next((one for one in rivals if _is_same_run(one, spec)), None)
+        candidates = self._candidates(spec)
+        record = next((one for one in candidates if _is_same_run(one, spec)), None)
         if record:
-            rivals.remove(record)
+            candidates.remove(record)
             self.backlog.renamed[record.key] = spec
             if record.conditions.config != spec.config.name:
                 self._renamings[record.conditions.config, spec.config.name] += 1

@@ -5,8 +5,8 @@ import functools
 from atmo.kernels.records import Records
 from atmo.runtime.garbage import no_garbage_collection
 from atmo.timetabling.checker.locks import broken_locks, has_locks
-from atmo.timetabling.compiled.compilation import to_schedule, to_timetable
 from atmo.timetabling.compiled.problem import NONE
+from atmo.timetabling.compiled.schedules import to_schedule, to_timetable
 from atmo.timetabling.model.timetable import Timetable, Values
 from atmo.timetabling.pareto.archive import Candidate
 from atmo.timetabling.pareto.front import label_front

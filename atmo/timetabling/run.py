@@ -9,10 +9,10 @@ from typing import Any
 from atmo.runtime.budget import Budget, Clock
 from atmo.runtime.executor import Executor
 from atmo.timetabling.checker.verdict import Checker
-from atmo.timetabling.compiled.compilation import to_schedule
 from atmo.timetabling.compiled.lone_times import time_alone
 from atmo.timetabling.compiled.prepared import prepared
 from atmo.timetabling.compiled.problem import planned_optional_trains
+from atmo.timetabling.compiled.schedules import to_schedule
 from atmo.timetabling.model.instance import Instance
 from atmo.timetabling.model.timetable import Timetable, Values
 from atmo.timetabling.pareto.archive import Archive, Candidate

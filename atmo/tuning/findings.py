@@ -12,7 +12,7 @@ from atmo.tuning.ablation import Ablation
 from atmo.tuning.parameter import Values
 from atmo.tuning.training import Training
 from atmo.tuning.tuner import Tuner
-from atmo.tuning.verdict import Verdict
+from atmo.tuning.verdict import TuningVerdict
 
 FORMAT = "atmo-tuning-result/1"
 
@@ -39,7 +39,7 @@ class Findings:
     winner: Entrant
     base: str | None
     base_values: Values | None  # or the nearest in the space
-    verdict: Verdict
+    verdict: TuningVerdict
     importance: dict[str, float]
     ablation: Ablation
     candidates: list[Entrant]

@@ -25,7 +25,7 @@ class InstanceResult:
 
 
 @dataclass(frozen=True)
-class Verdict:
+class TuningVerdict:
     outcome: str  # better, worse, not significant, same, untested, failed or infeasible
     text: str
     winner: dict[str, InstanceResult]  # by instance
@@ -37,7 +37,7 @@ class Verdict:
 _Runs = dict[str, list[tuple[Record, float]]]  # with their costs, by instance
 
 
-def judge(scenario: Scenario, elites: Sequence[Candidate], evaluator: Evaluator) -> Verdict:
+def judge(scenario: Scenario, elites: Sequence[Candidate], evaluator: Evaluator) -> TuningVerdict:
     """The first of the elites is the winner."""
     verdict = _tested(scenario, elites, evaluator)
     if scenario.target.has_conflicts and not evaluator.any_feasible and verdict.outcome != "failed":
@@ -48,19 +48,23 @@ def judge(scenario: Scenario, elites: Sequence[Candidate], evaluator: Evaluator)
     return verdict
 
 
-def _tested(scenario: Scenario, elites: Sequence[Candidate], evaluator: Evaluator) -> Verdict:
+def _tested(scenario: Scenario, elites: Sequence[Candidate], evaluator: Evaluator) -> TuningVerdict:
     base = scenario.target.base
     tuned, *further = (scenario.target.config(one.values, one.number) for one in elites)
     if not scenario.test_cases:
-        return Verdict("untested", "The winner is untested: the scenario has no test_instances.", {}, {})
+        return TuningVerdict(
+            "untested", "The winner is untested: the scenario has no test_instances.", {}, {}
+        )
     rival = base._replace(name=f"base {base.name}") if base and base.parameters != tuned.parameters else None
     further = [one for one in further if not base or one.parameters != base.parameters]
     if base and not rival:
-        verdict = Verdict("same", f"No candidate beat {base.name}, so the winner is the base itself.", {}, {})
+        verdict = TuningVerdict(
+            "same", f"No candidate beat {base.name}, so the winner is the base itself.", {}, {}
+        )
         if not further:
             return verdict
     else:
-        verdict = Verdict(
+        verdict = TuningVerdict(
             "untested", "The winner has no base to beat: give a starting configuration.", {}, {}
         )
     runs = _test_runs(scenario, [tuned, *filter(None, [rival]), *further], evaluator)
@@ -76,7 +80,7 @@ def _tested(scenario: Scenario, elites: Sequence[Candidate], evaluator: Evaluato
             return replace(verdict, outcome="failed", text=text)
     if base and rival:
         test = paired_test(_gains([theirs[name].cost for name in ours], [one.cost for one in ours.values()]))
-        verdict = Verdict(*conclusion(test, base.name), ours, theirs, test, verdict.elites)
+        verdict = TuningVerdict(*conclusion(test, base.name), ours, theirs, test, verdict.elites)
     if scenario.target.has_conflicts and not any(one.feasible for one in ours.values()):
         whose = " of the winner" * any(one.feasible for one in theirs.values())
         text = f"No test run{whose} was conflict-free. " if evaluator.any_feasible else ""

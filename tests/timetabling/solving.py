@@ -12,8 +12,9 @@ from atmo.timetabling.aco.batch import Ant, run_ants
 from atmo.timetabling.aco.pheromone import Deposit
 from atmo.timetabling.aco.settings import settings_for
 from atmo.timetabling.checker.verdict import check_timetable
-from atmo.timetabling.compiled.compilation import compile_instance, to_timetable
+from atmo.timetabling.compiled.compilation import compile_instance
 from atmo.timetabling.compiled.context import SearchContext
+from atmo.timetabling.compiled.schedules import to_timetable
 from atmo.timetabling.model.timetable import Values
 from atmo.timetabling.objectives import choose_objectives
 from atmo.timetabling.parameters import Parameters

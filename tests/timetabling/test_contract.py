@@ -15,7 +15,7 @@ from atmo.kinds.timetabling import CATALOGUE, SOLVERS, solver_of
 from atmo.runtime.budget import Budget
 from atmo.runtime.executor import InProcessExecutor, WorkerError
 from atmo.timetabling.checker.verdict import check_timetable
-from atmo.timetabling.compiled.compilation import to_schedule, to_timetable
+from atmo.timetabling.compiled.schedules import to_schedule, to_timetable
 from atmo.timetabling.model.timetable import Timetable, Values
 from atmo.timetabling.pareto.archive import Candidate
 from atmo.timetabling.run import SolverRun

@@ -1,9 +1,9 @@
 import pytest
 from hypothesis import given, settings
 
-from atmo.timetabling.compiled.compilation import to_schedule, to_timetable
 from atmo.timetabling.compiled.evaluation import evaluate
 from atmo.timetabling.compiled.lone_times import lone_travel_times
+from atmo.timetabling.compiled.schedules import to_schedule, to_timetable
 from tests.instances import example_data
 from tests.timetabling.solving import context_of, judged, shuttle, with_or_without_planning_fields
 

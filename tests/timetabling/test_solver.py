@@ -5,7 +5,8 @@ from atmo.errors import InputError
 from atmo.formats.instance_file import load_instance, parse_instance
 from atmo.formats.timetable_csv import load_timetable
 from atmo.timetabling.checker.verdict import check_timetable
-from atmo.timetabling.compiled.compilation import compile_instance, to_timetable
+from atmo.timetabling.compiled.compilation import compile_instance
+from atmo.timetabling.compiled.schedules import to_timetable
 from atmo.timetabling.generator import generate
 from atmo.timetabling.model.timetable import Timetable
 from atmo.timetabling.objectives import choose_objectives

@@ -12,10 +12,10 @@ from atmo.kernels.records import Array, Records
 from atmo.runtime.activity import Activity
 from atmo.timetabling.analysis.capacity import Occupation, occupation_of
 from atmo.timetabling.checker.verdict import Checker
-from atmo.timetabling.compiled.compilation import to_schedule
 from atmo.timetabling.compiled.graph import ON_SECTION, ON_TRACK
 from atmo.timetabling.compiled.prepared import prepared
 from atmo.timetabling.compiled.problem import NONE
+from atmo.timetabling.compiled.schedules import to_schedule
 from atmo.timetabling.delays.graph import TURNAROUND, event_times, links_of_kind, running_links
 from atmo.timetabling.delays.primary import assumptions
 from atmo.timetabling.delays.simulation import DAYS, SEED, Simulator

@@ -7,8 +7,8 @@ import moocore
 
 from atmo.kernels.ahead import compile_ahead
 from atmo.runtime.executor import InProcessExecutor
-from atmo.timetabling.compiled.compilation import to_schedule
 from atmo.timetabling.compiled.evaluation import evaluate
+from atmo.timetabling.compiled.schedules import to_schedule
 from atmo.timetabling.energy.building import build_timing, without_data
 from atmo.timetabling.energy.evolution import Evolution
 from atmo.timetabling.energy.population import Member, points_of

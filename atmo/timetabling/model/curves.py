@@ -9,7 +9,7 @@ from atmo.timetabling.model.routes import Leg
 TANGENTS = 5  # of a curve in a linear model, as in the paper's Eq. 30
 
 
-class Line(NamedTuple):
+class Tangent(NamedTuple):
     constant: float
     saving: float  # kWh a second
 
@@ -36,7 +36,7 @@ class Shape(NamedTuple):
         gone = min(seconds - self.start, self.length)
         return self.energy - self.slope * gone + self.curvature * max(0, gone) ** 2
 
-    def tangents(self, low: float, high: float, also: Iterable[float] = ()) -> list[Line]:
+    def tangents(self, low: float, high: float, also: Iterable[float] = ()) -> list[Tangent]:
         """Lines below the curve, the steepest first, that touch it evenly between two run times."""
         first, last = (min(max(0, time - self.start), self.length) for time in (low, high))
         places = {first + (last - first) * step / (TANGENTS - 1) for step in range(TANGENTS)}
@@ -44,7 +44,7 @@ class Shape(NamedTuple):
         savings = {self.slope - 2 * self.curvature * gone: self.start + gone for gone in sorted(places)}
         if high > self.start + self.length:
             savings[0.0] = self.start + self.length
-        return [Line(self.at(time) + saving * time, saving) for saving, time in savings.items()]
+        return [Tangent(self.at(time) + saving * time, saving) for saving, time in savings.items()]
 
 
 def leg_energy(leg: Leg, event: Event, seconds: int) -> float:

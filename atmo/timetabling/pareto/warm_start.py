@@ -3,9 +3,9 @@
 import numpy as np
 
 from atmo.timetabling.checker.verdict import check_timetable
-from atmo.timetabling.compiled.compilation import to_schedule
 from atmo.timetabling.compiled.evaluation import evaluate
 from atmo.timetabling.compiled.problem import Problem
+from atmo.timetabling.compiled.schedules import to_schedule
 from atmo.timetabling.model.instance import Instance
 from atmo.timetabling.model.timetable import Timetable
 from atmo.timetabling.pareto.archive import Candidate

@@ -10,7 +10,7 @@ from atmo.milp.program import ONE, TOLERANCE, ZERO, Kind, Linear, Program, total
 from atmo.timetabling.compiled.objects import ProblemObjects
 from atmo.timetabling.compiled.precedence import DEPARTURE, TIME_ZERO
 from atmo.timetabling.compiled.problem import NONE
-from atmo.timetabling.model.curves import Line
+from atmo.timetabling.model.curves import Tangent
 from atmo.timetabling.refine.jobs import ABSENT, FREE, RETIMED, Part
 
 
@@ -96,11 +96,11 @@ class RunTerms:
     def _energy_at(self, values: Sequence[float]) -> float:
         return max(tangent.at(values) for tangent, unless in self._tangents if unless.at(values) < 0.5)
 
-    def _lines(self, event: int) -> list[Line]:
+    def _lines(self, event: int) -> list[Tangent]:
         call, (low, high) = self.call, self._program.span(self.time)
         if event not in call.shapes:
             saving = call.energy_slope if high > call.time[event] else 0.0
-            return [Line(call.energy[event] + saving * call.time[event], saving)]
+            return [Tangent(call.energy[event] + saving * call.time[event], saving)]
         now, shortest = self.time.at(self._program.start), min(high, max(low, call.time[event]))
         return list(call.shapes[event].tangents(shortest, high, also=[now]))
 

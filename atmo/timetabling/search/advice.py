@@ -15,11 +15,12 @@ from atmo.kernels.records import Records
 from atmo.runtime.budget import Clock
 from atmo.runtime.executor import InProcessExecutor
 from atmo.timetabling.checker.verdict import check_timetable
-from atmo.timetabling.compiled.compilation import compile_instance, to_timetable
+from atmo.timetabling.compiled.compilation import compile_instance
 from atmo.timetabling.compiled.evaluation import evaluate
 from atmo.timetabling.compiled.inspection import keeps_hard_rules
 from atmo.timetabling.compiled.pairs import close_pairs
 from atmo.timetabling.compiled.problem import FIXED, NONE, Problem
+from atmo.timetabling.compiled.schedules import to_timetable
 from atmo.timetabling.lns.scalarisation import Scalarisation
 from atmo.timetabling.lns.search import NeighbourhoodSearch
 from atmo.timetabling.lns.workspace import make_workspace

@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 
 import atmo
-from atmo.timetabling.compiled.compilation import compile_instance, to_schedule
+from atmo.timetabling.compiled.compilation import compile_instance
+from atmo.timetabling.compiled.schedules import to_schedule
 from atmo.timetabling.delays.simulation import Simulator
 from tests.instances import random_case
 from tests.planning_fields import PLANNING_FIELDS

@@ -6,8 +6,8 @@ import random
 import pytest
 
 import atmo
-from atmo.timetabling.compiled.compilation import to_schedule
 from atmo.timetabling.compiled.evaluation import evaluate
+from atmo.timetabling.compiled.schedules import to_schedule
 from tests.instances import random_case, with_energy
 from tests.timetabling.solving import context_of, judged
 

@@ -9,9 +9,10 @@ from atmo.formats.instance_file import parse_instance
 from atmo.kernels.records import Records
 from atmo.runtime.executor import InProcessExecutor
 from atmo.timetabling.checker.verdict import check_timetable
-from atmo.timetabling.compiled.compilation import compile_instance, to_schedule, to_timetable
+from atmo.timetabling.compiled.compilation import compile_instance
 from atmo.timetabling.compiled.evaluation import evaluate
 from atmo.timetabling.compiled.problem import Problem
+from atmo.timetabling.compiled.schedules import to_schedule, to_timetable
 from atmo.timetabling.model.instance import Instance
 from atmo.timetabling.pareto.archive import Archive, Candidate
 from atmo.timetabling.refine.parameters import MilpParameters
