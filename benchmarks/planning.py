@@ -45,8 +45,9 @@ def main() -> None:
     parser.add_argument("--time", type=float, default=60, help="seconds of each run")
     parser.add_argument("--workers", type=int)
     parser.add_argument("--seeds", type=int, nargs="+", default=[1, 2, 3])
+    parser.add_argument("--only", nargs="*", choices=LINKED, default=LINKED, help="those of the repository")
     options = parser.parse_args()
-    cases = [(instance_path(name), known_timetable_path(name)) for name in LINKED]
+    cases = [(instance_path(name), known_timetable_path(name)) for name in options.only]
     cases += [(path, path.with_suffix(".csv")) for path in options.more]
     print_table(
         ["Instance", "Seed", "First conflict-free, s", "Least ttt", "Least dev", "ttt alone"],

@@ -8,6 +8,7 @@ from atmo.formats.field_errors import keys_of
 from atmo.formats.instance_file import parse_instance
 from atmo.timetabling.model import instance as model
 from tests.instances import random_case, small_instances, with_energy
+from tests.planning_fields import PLANNING_FIELDS
 
 
 def keys_in(value):
@@ -17,7 +18,8 @@ def keys_in(value):
 
 
 def test_they_use_every_field():
-    used = keys_in([with_energy(rng, random_case(rng)[0]) for rng in map(random.Random, range(30))])
+    cases = ((rng, random_case(rng, fields=PLANNING_FIELDS)[0]) for rng in map(random.Random, range(30)))
+    used = keys_in([with_energy(*case) for case in cases]) | {"timezone"}  # which only exports read
     for part in ("Instance", "Location", "Track", "Section", "HeadwayRule", "Run", "Group", "Call"):
         assert set(keys_of(getattr(model, part))) <= used
 

@@ -130,6 +130,7 @@ def test_an_interrupt_ends_the_processes_that_compile(machine):
     reader, writer = os.pipe()
 
     def interrupted():
+        signal.signal(signal.SIGINT, signal.default_int_handler)  # a job in the background ignores it
         with contextlib.suppress(KeyboardInterrupt):
             two_kernels_ahead()
 

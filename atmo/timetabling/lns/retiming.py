@@ -92,7 +92,7 @@ def _visits(train: Record) -> range:
 @kernel
 def _cost_unit(problem: Problem, work: Workspace, trains: Array) -> float:
     """The flow for one second of travel time. No train may round to nothing, nor outweigh a conflict."""
-    least, dearest = 1.0, 0.0
+    least = dearest = 1.0
     for index in trains:
         train = problem.trains[index]
         least = min(least, train.priority)
