@@ -80,7 +80,8 @@ class NeighbourhoodSearch:
         """Go on from a schedule just as it is, with these weights on the conflicts."""
         work, (prices, margin, optional_trains) = self._work, scalarisation
         self.scalarisation, self.conflict_weights[:] = scalarisation, weights
-        work.rates[:] = np.tensordot([prices.get(name, 0.0) for name in SUMS], self._problem.rates, 1)
+        priced = zip(SUMS, self._problem.rates, strict=True)
+        work.rates[:] = sum(prices[name] * rates for name, rates in priced if name in prices)
         deviation = work.rates[:, DEVIATION]
         work.goal[0] = margin, work.rates.any(), deviation.any(), prices.get("ec", 0.0), optional_trains
         # What a second of travel time typically costs, and what it does to move a whole train by one.
