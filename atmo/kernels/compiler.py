@@ -5,10 +5,7 @@ kernel is only translated to LLVM's language. `link` does the rest, once for eac
 entry kernel calls another, it calls that one's machine code, so the two can be compiled side by side.
 """
 
-import contextlib
 import copy
-import gc
-from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from llvmlite.binding import Linkage
@@ -17,6 +14,7 @@ from numba.core.codegen import JITCodeLibrary
 from numba.core.registry import CPUDispatcher
 
 from atmo.kernels.by_pointer import by_pointer
+from atmo.runtime.garbage import no_garbage_collection
 
 _OPTIONS: dict[str, object] = {
     "nopython": True,
@@ -101,7 +99,7 @@ def link(kernel: Translator, argument_types: tuple[Any, ...], key: str) -> Any:
     The code's symbols are named by `key`. Numba's own names are unique only within the process that compiles.
     """
     inner_types = tuple(map(by_pointer, argument_types))
-    with _no_garbage_collection():
+    with no_garbage_collection():
         kernel.compile(inner_types)
     translated = kernel.overloads[inner_types]
     context, inner, environment = translated.target_context, translated.fndesc, translated.environment
@@ -155,15 +153,3 @@ def _optimise(module: Any, exported: set[str], codegen: Any) -> None:
             variable.linkage = "linkonce_odr"
     passes, builder = codegen._module_pass_manager()
     passes.run(module, builder)
-
-
-@contextlib.contextmanager
-def _no_garbage_collection() -> Iterator[None]:
-    """Translating makes millions of objects that stay, and the collector would visit them again and again."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
