@@ -5,10 +5,13 @@ from itertools import combinations, product
 
 import numpy as np
 
+from atmo.timetabling.checker.verdict import Checker
 from atmo.timetabling.model.routes import resolve_routes
+from atmo.timetabling.model.timetable import Row, Timetable
 
 _MOST_PATHS = 400
 _MOST_TIMETABLES = 2_000_000
+_MOST_CHECKS = 100
 _HORIZON = 70  # no random instance's first train starts later
 
 
@@ -18,13 +21,48 @@ class TooManyError(Exception):
 
 def conflict_free_values(instance, only=None):
     """Arrays of ttt, ec and st over the conflict-free timetables of all trains, or of `only` these."""
-    trains = [
+    ttt, ec, st = _values(instance, _trains(instance, only))
+    return ttt[st >= 0], ec[st >= 0], st[st >= 0]
+
+
+def passing_timetables(instance, only=None, slowest_first=False):
+    """The timetables that pass, by travel time. The checker judges links, closures and the resolution."""
+    trains = [(route, rank, _on_resolution(route, paths)) for route, rank, paths in _trains(instance, only)]
+    turning = {link.from_ for link in instance.links if link.keeps_track}
+    turning |= {link.to for link in instance.links if link.keeps_track}
+    ttt, _, st = _values(instance, trains, turning)
+    choices, checker = np.argwhere(st >= 0), Checker(instance)
+    choices = choices[np.argsort(ttt[st >= 0] * (-1 if slowest_first else 1), kind="stable")]
+    for choice in choices[:_MOST_CHECKS]:
+        rows = (
+            Row(route.group.id, rank + 1, here.location.id, *times, here.location.tracks[track].id, mode)
+            for (route, rank, paths), path in zip(trains, choice, strict=True)
+            for here, (*times, track, stop) in zip(route.calls, paths[path].tolist(), strict=True)
+            for mode in ["stop" if stop else "pass"]
+        )
+        verdict = checker.check(timetable := Timetable(tuple(rows)))
+        if not (verdict.faults or verdict.values.cfl):
+            yield verdict.values.ttt, timetable
+    if len(choices) > _MOST_CHECKS:
+        raise TooManyError
+
+
+def _on_resolution(route, paths):
+    return paths[(paths[:, :, 1] % [here.resolution for here in route.calls] == 0).all(axis=1)]
+
+
+def _trains(instance, only):
+    return [
         (route, rank, np.array(paths) + np.array([1, 1, 0, 0]) * rank * route.group.period)
         for route in resolve_routes(instance)
         for rank in range(route.group.count)
         if only is None or (route.group.id, rank + 1) in only
         for paths in [train_paths(route, -rank * route.group.period)]
     ]
+
+
+def _values(instance, trains, sharing_tracks=()):
+    """Arrays with an axis for each train's paths. Groups of `sharing_tracks` may use one track at once."""
     shape = [len(paths) for _, _, paths in trains]
     if math.prod(shape) > _MOST_TIMETABLES:
         raise TooManyError
@@ -37,8 +75,9 @@ def conflict_free_values(instance, only=None):
         ttt += route.group.priority * spread(paths[:, -1, 0] - paths[:, 0, 1], axis)
         ec += route.group.priority * spread(_energy(route, paths), axis)
     for (first, one), (second, other) in combinations(enumerate(trains), 2):
-        st = np.minimum(st, spread(_pair_buffers(one, other), first, second))
-    return ttt[st >= 0], ec[st >= 0], st[st >= 0]
+        shared = one[0].group.id in sharing_tracks and other[0].group.id in sharing_tracks
+        st = np.minimum(st, spread(_pair_buffers(one, other, shared), first, second))
+    return ttt, ec, st
 
 
 def train_paths(route, not_before):
@@ -95,7 +134,7 @@ def _energy(route, paths):
     )
 
 
-def _pair_buffers(one, other):
+def _pair_buffers(one, other, share_tracks):
     """The least buffer for each two paths of two trains; -1 where they break their group's period."""
     (route, rank, paths), (other_route, other_rank, other_paths) = one, other
     least = np.full((len(paths), len(other_paths)), 10**6)
@@ -103,7 +142,7 @@ def _pair_buffers(one, other):
         return least
     for (at, here), (other_at, there) in product(enumerate(route.calls), enumerate(other_route.calls)):
         mine, theirs = paths[:, None, at], other_paths[None, :, other_at]
-        if here.location is there.location:
+        if here.location is there.location and not share_tracks:
             gap = np.maximum(theirs[..., 0] - mine[..., 1], mine[..., 0] - theirs[..., 1])
             on_one_track = mine[..., 2] == theirs[..., 2]
             least = np.where(on_one_track, np.minimum(least, gap - here.location.separation), least)
@@ -121,7 +160,7 @@ def _lead(first, second):
     follower, next_entry, next_exit, next_events, _ = second
     section = leg.section
     if leg.direction != follower.direction:
-        return next_entry - exit_ - section.crossing
+        return next_entry - exit_ - section.crossing_after(leg.direction)
     headway = section.headway
     for rule in section.headway_rules:
         asked = rule.direction, rule.first_stock, rule.second_stock, rule.first_event, rule.second_event
