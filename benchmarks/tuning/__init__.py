@@ -1,1 +1,1 @@
-"""atmo's tuner against irace, random search and plain TPE."""
+"""atmo's tuner against irace, SMAC3 and random search, and how busy it keeps a cluster."""

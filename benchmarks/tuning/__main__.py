@@ -1,111 +1,91 @@
-"""Test quality of four tuners at equal numbers of runs, and of atmo's at half.
+"""The quality of the winners of several tuners at equal budgets, and of atmo's at a third.
 
-    python -m benchmarks.tuning simulated --out DIR
-    python -m benchmarks.tuning paper --out DIR --processes 2
+    python -m benchmarks.tuning acotsp minisat paper --out DIR --acotsp FOLDER --smac PYTHON
+    python -m benchmarks.tuning simulated --out DIR --tuners random TPE irace atmo
 
-It needs R with irace. Each finished study is kept in DIR, so the same command resumes.
+Each finished study is kept in DIR, so the same command resumes.
 """
 
 import argparse
+import functools
 import json
+import resource
+import tempfile
 from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
-from scipy.stats import mannwhitneyu
 
 from atmo.formats.files import write_text
 from atmo.tuning.parameter import Values
-from atmo.tuning.settings import Settings
-from atmo.tuning.tuner import Tuner
 from benchmarks.quality_tables import print_table
 from benchmarks.tuning import rivals
-from benchmarks.tuning.rivals import Target
-from benchmarks.tuning.targets import TARGETS
+from benchmarks.tuning.paper import Colonies
+from benchmarks.tuning.programs import Acotsp, Minisat
+from benchmarks.tuning.simulated import TARGETS
+from benchmarks.tuning.target import Target
+
+Tune = Callable[[Target, int, int], Values]
+# The budget in runs or milliseconds, the repeats, and the decimals of the table.
+SIZES = {"acotsp": (600, 5, 0), "minisat": (15_000, 5, 2), "paper": (300, 3, 4)}
+SIZES |= dict.fromkeys(TARGETS, (500, 10, 3))
 
 
-def atmo_tuner(target: Target, runs: int, seed: int) -> Values:
-    tuner = Tuner(
-        target.space,
-        lambda pairs: [target.cost(candidate.values, *block) for candidate, block in pairs],
-        target.instances,
-        Settings(runs, seed),
-    )
-    return tuner.tune().values
-
-
-TUNERS: dict[str, Callable[[Target, int, int], Values]] = {
-    "random": rivals.random_search,
-    "TPE": rivals.plain_tpe,
-    "irace": rivals.irace,
-    "atmo": atmo_tuner,
-}
-
-
-class Study(NamedTuple):
-    target: str
-    tuner: str
-    runs: int
-    seed: int
-    folder: Path
-
-
-def quality(study: Study) -> float:
-    path = study.folder / f"{study.target}-{study.tuner}-{study.runs}-{study.seed}.json"
-    if not path.exists():
-        target = _target(study.target)
-        values = TUNERS[study.tuner](target, study.runs, study.seed)
-        write_text(path, json.dumps({"values": values, "quality": target.quality(values)}))
-    return float(json.loads(path.read_text())["quality"])
-
-
-def _target(name: str) -> Target:
-    if name in TARGETS:
-        return TARGETS[name]
-    from benchmarks.tuning.paper import paper_target
-
-    return paper_target()
-
-
-def _row(target: str, columns: list[tuple[str, int]], results: dict[Study, float]) -> list[object]:
-    samples = {
-        column: [value for study, value in results.items() if study[:3] == (target, *column)]
-        for column in columns
-    }
-    cells = [f"{np.mean(one):.3f} ± {np.std(one, ddof=1) / len(one) ** 0.5:.3f}" for one in samples.values()]
-    rival = next((samples[column] for column in columns if column[0] == "irace"), None)
-    return [f"`{target}`", *cells, f"{mannwhitneyu(samples[columns[-1]], rival).pvalue:.2g}" if rival else ""]
-
-
-def main() -> None:
+def _options() -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.add_argument("suite", choices=["simulated", "paper"])
+    parser.add_argument("targets", nargs="+", choices=[*SIZES, "simulated"])
     parser.add_argument("--out", type=Path, required=True)
-    parser.add_argument("--runs", type=int, help="of each study: 500 for simulated, 400 for paper")
-    parser.add_argument("--repeats", type=int, help="10 for simulated, 5 for paper")
-    parser.add_argument("--tuners", nargs="+", choices=TUNERS, default=list(TUNERS))
-    parser.add_argument("--processes", type=int, default=1)
-    options = parser.parse_args()
-    targets, runs, repeats = (list(TARGETS), 500, 10) if options.suite == "simulated" else (["paper"], 400, 5)
-    runs, repeats = options.runs or runs, options.repeats or repeats
-    columns = [(tuner, runs) for tuner in options.tuners] + [("atmo", runs // 2)] * ("atmo" in options.tuners)
-    studies = [
-        Study(target, tuner, count, seed, options.out)
-        for seed in range(1, repeats + 1)
-        for target in targets
-        for tuner, count in columns
-    ]
-    with ProcessPoolExecutor(options.processes) as pool:
-        results = dict(zip(studies, pool.map(quality, studies), strict=True))
-    print_table(
-        ["Target", *(f"{tuner}, {count}" for tuner, count in columns), "p, last against irace"],
-        [_row(target, columns, results) for target in targets],
-    )
+    parser.add_argument("--tuners", nargs="+", default=["untuned", "random", "irace", "SMAC3", "atmo"])
+    parser.add_argument("--repeats", type=int)
+    parser.add_argument("--acotsp", type=Path, help="a copy of ACOTSPQAP in which acotsp has been built")
+    parser.add_argument("--smac", default="python", help="a Python that has SMAC3")
+    return parser.parse_args()
+
+
+def _quality(path: Path, make: Callable[[], Target], tune: Tune, budget: int, seed: int) -> float:
+    if not path.exists():
+        target, began = make(), _cpu_seconds()
+        values = tune(target, budget, seed)
+        seconds = _cpu_seconds() - began
+        write_text(path, json.dumps({"values": values, "quality": target.quality(values), "cpu": seconds}))
+    return float(json.loads(path.read_text())["quality"])
+
+
+def _cpu_seconds() -> float:
+    return sum(sum(resource.getrusage(who)[:2]) for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
+
+
+def compare(options: argparse.Namespace, scratch: Path) -> None:
+    tuners: dict[str, Tune] = {
+        "untuned": lambda target, *_: target.start or {},
+        "random": rivals.random_search,
+        "TPE": rivals.plain_tpe,
+        "irace": rivals.irace,
+        "SMAC3": functools.partial(rivals.smac, python=options.smac),
+    }
+    makers: dict[str, Callable[[], Target]] = {
+        "acotsp": lambda: Acotsp(options.acotsp, scratch),
+        "minisat": lambda: Minisat(scratch),
+        "paper": Colonies,
+    }
+    columns = [(tuner, 1) for tuner in options.tuners] + [("atmo", 3)] * ("atmo" in options.tuners)
+    rows = []
+    for name in [one for given in options.targets for one in (TARGETS if given == "simulated" else [given])]:
+        make = functools.cache(makers.get(name, functools.partial(TARGETS.__getitem__, name)))
+        budget, repeats, decimals = SIZES[name]
+        rows.append([f"`{name}`"])
+        for tuner, divisor in columns:
+            part, sample = budget // divisor, []
+            for seed in range(1, 2 if tuner == "untuned" else (options.repeats or repeats) + 1):
+                path = options.out / f"{name}-{tuner}-{part}-{seed}.json"
+                sample.append(_quality(path, make, tuners[tuner], part, seed))
+            error = f" ± {np.std(sample, ddof=1) / len(sample) ** 0.5:,.{decimals}f}" if sample[1:] else ""
+            rows[-1].append(f"{np.mean(sample):,.{decimals}f}{error}")
+    print_table(["Target", *(tuner + ", a third" * (divisor > 1) for tuner, divisor in columns)], rows)
 
 
 if __name__ == "__main__":
-    main()
+    with tempfile.TemporaryDirectory() as folder:
+        compare(_options(), Path(folder))

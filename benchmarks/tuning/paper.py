@@ -1,6 +1,4 @@
-"""The paper's colonies as a target: Table 4's space, with very short runs on lines with few trains."""
-
-import functools
+"""The paper's colonies as a target: Table 4's space, with a few iterations on lines with few trains."""
 
 import numpy as np
 
@@ -15,13 +13,14 @@ from atmo.tuning.costs import fixed_bounds, front_cost
 from atmo.tuning.parameter import Values
 from atmo.tuning.space_file import find_space, load_space
 from atmo.tuning.targets import SolverTarget
+from benchmarks.tuning.target import Target
 
-_BUDGET = Budget(seconds=0.1)
-_TRAINING, _TESTING, _TEST_SEEDS = 10, 10, 4
-_GROUPS_REMOVED = 11
+_BUDGET = Budget(iterations=3)
+_TRAINING, _TESTING, _TEST_SEEDS = 10, 20, 2
+_GROUPS_REMOVED = 15
 
 
-class Colonies:
+class Colonies(Target):
     """Each instance's bounds come from a run of `default` that is the same in every process."""
 
     instances = _TRAINING
@@ -33,13 +32,13 @@ class Colonies:
             load_config(name, {"milp": False}, catalogue=self._kind.catalogue) for name in ("best", "default")
         )
         self._target = SolverTarget(load_space(find_space("paper")), base, [], self._cases[0], _BUDGET)
-        self.space = self._target.space
+        self.space, self.start = self._target.space, self._target.base_values
         self._bounds = [
             fixed_bounds([self._front(case, yardstick, 0, Budget(iterations=1))], case.objectives)
             for case in self._cases
         ]
 
-    def cost(self, values: Values, instance: int, seed: int) -> float:
+    def cost(self, values: Values, instance: int, seed: int, bound: float | None = None) -> float:
         case = self._cases[instance]
         front = self._front(case, self._target.config(values, 0), seed, _BUDGET)
         return front_cost(front, case.objectives, self._bounds[instance])
@@ -54,6 +53,3 @@ class Colonies:
 
     def _front(self, case: Case, config: Config, seed: int, budget: Budget) -> tuple[Point, ...]:
         return self._kind.solve(RunSpec(case, config, seed, budget).job(), InProcessExecutor()).front
-
-
-paper_target = functools.cache(Colonies)

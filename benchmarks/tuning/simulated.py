@@ -10,12 +10,13 @@ import numpy as np
 from atmo.tuning.expressions import Expression
 from atmo.tuning.parameter import Parameter, Values
 from atmo.tuning.space import Space
+from benchmarks.tuning.target import Target
 
 Noise = Callable[[float, np.random.Generator], float]
 
 
 @dataclass(frozen=True)
-class Simulated:
+class Simulated(Target):
     """Instances differ in level and scale, and each tilts the loss its own way; on average they do not."""
 
     space: Space
@@ -24,7 +25,7 @@ class Simulated:
     tilt: float
     instances: int = 20
 
-    def cost(self, values: Values, instance: int, seed: int) -> float:
+    def cost(self, values: Values, instance: int, seed: int, bound: float | None = None) -> float:
         traits = np.random.default_rng([7, instance])
         level, scale = traits.uniform(0, 20), traits.lognormal(0, 0.7)
         centred = np.nan_to_num(np.array(self.space.positions(values)) - 0.5)
