@@ -10,7 +10,9 @@ from pathlib import Path
 from typing import Any
 
 import ConfigSpace
+import numpy as np
 from smac import AlgorithmConfigurationFacade, Scenario
+from smac.model.random_forest.random_forest import EPMRandomForest
 from smac.runhistory import TrialValue
 
 # SMAC takes `runtime_cutoff` off the sum of the incumbent's times, so the bound of a run is kept here.
@@ -38,6 +40,14 @@ def _space(parameters: list[dict[str, Any]], seed: int) -> Any:
     return space
 
 
+def _over_instances(forest: Any, points: Any, features: Any, log_y: bool) -> Any:
+    """Each tree's mean over the instances. SMAC's own calls a tree once for each, which takes minutes."""
+    rows = np.hstack([np.repeat(points, len(features), axis=0), np.tile(features, (len(points), 1))])
+    rows = np.ascontiguousarray(rows, dtype=np.float32)
+    each = np.array([tree.tree_.predict(rows) for tree in forest.estimators_])
+    return each.reshape(len(each), len(points), len(features)).mean(axis=2).T
+
+
 def _send(words: str, configuration: Any) -> None:
     print(words, *(f"{name}={value}" for name, value in dict(configuration).items()), flush=True)
 
@@ -54,8 +64,15 @@ def tune(task: dict[str, Any], folder: Path) -> None:
         seed=task["seed"],
         **(_CAPPING if bound else {}),
     )
+    # SMAC's time goes mostly into room for a million leaves and 2,000 runs of the incumbent. Neither is needed.
+    model = AlgorithmConfigurationFacade.get_model(scenario)
+    model._rf_opts["max_leaf_nodes"] = 2048
     smac = AlgorithmConfigurationFacade(
-        scenario, lambda config, instance, seed, cutoff=None: 0.0, logging_level=False
+        scenario,
+        (lambda config, instance, seed, cutoff: 0.0) if bound else (lambda config, instance, seed: 0.0),
+        model=model,
+        intensifier=AlgorithmConfigurationFacade.get_intensifier(scenario, max_config_calls=200),
+        logging_level=False,
     )
     while left > 0:
         trial = smac.ask()
@@ -68,5 +85,6 @@ def tune(task: dict[str, Any], folder: Path) -> None:
 
 
 if __name__ == "__main__":
+    EPMRandomForest.predict_marginalized_over_instances_batch = _over_instances
     with tempfile.TemporaryDirectory() as scratch:
         tune(json.loads(sys.argv[1]), Path(scratch))
