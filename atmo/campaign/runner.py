@@ -17,7 +17,7 @@ from atmo.runtime.run_pool import RunPool
 ATTEMPTS_AFTER_ERRORS, ATTEMPTS_AFTER_LOSSES = 2, 4
 _SPARE_SECONDS = 900
 _UNTIMED_SECONDS = 6 * 3600
-_POLL_SECONDS = 1.0
+POLL_SECONDS = 1.0
 
 
 class _Attempt(NamedTuple):
@@ -50,31 +50,38 @@ class Runner:
         """
         waiting, left = iter(specs), count
         while left:
-            self._run_pool.expect(left, cores=self._workers)
-            self._fill(waiting)
-            stored = self._collect(waiting)
+            stored = self.advance(waiting, left)
             left -= len(stored)
-            self._log.note(min(self._slots, count), left, map(_running, self._attempts.values()))
             yield from stored
+
+    def advance(
+        self, waiting: Iterator[RunSpec], left: int, seconds: float = POLL_SECONDS
+    ) -> list[tuple[RunSpec, Record]]:
+        """Fill the free cores, and wait so long for runs to end. `left` runs have yet to end."""
+        self._run_pool.expect(left, cores=self._workers)
+        self._fill(waiting)
+        stored = self._collect(waiting, seconds)
+        self._log.note(self.slots, left - len(stored), map(_running, self._attempts.values()))
+        return stored
 
     def succeeds(self, spec: RunSpec) -> bool:
         """Do a run while no other is under way, and store nothing."""
         self._start(spec, 1)
-        while (task := self._run_pool.finished(_POLL_SECONDS)) is None or not (ended := self._judge(task)):
+        while (task := self._run_pool.finished(POLL_SECONDS)) is None or not (ended := self._judge(task)):
             pass
         return ended.record.error is None
 
     @property
-    def _slots(self) -> int:
+    def slots(self) -> int:
         return max(1, self._run_pool.cores() // self._workers)
 
     def _fill(self, waiting: Iterator[RunSpec]) -> None:
-        for spec in itertools.islice(waiting, max(0, self._slots - len(self._attempts))):
+        for spec in itertools.islice(waiting, max(0, self.slots - len(self._attempts))):
             self._start(spec, 1)
 
-    def _collect(self, waiting: Iterator[RunSpec]) -> list[tuple[RunSpec, Record]]:
+    def _collect(self, waiting: Iterator[RunSpec], seconds: float) -> list[tuple[RunSpec, Record]]:
         """Storing waits for the disk, so every free core gets its next run first."""
-        task, ended = self._run_pool.finished(_POLL_SECONDS), []
+        task, ended = self._run_pool.finished(seconds), []
         try:
             while task is not None:
                 ended.append(self._judge(task))

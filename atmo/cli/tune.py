@@ -29,6 +29,12 @@ def tune(
     ] = False,
     no_mlflow: NoMlflow = False,
     retry_failed: Annotated[bool, typer.Option("--retry-failed", help="Try the failed runs again.")] = False,
+    batch: Annotated[
+        int | None,
+        typer.Option(
+            metavar="N", help="Decide after every N runs. A seed then gives one winner on any workers."
+        ),
+    ] = None,
 ) -> None:
     """Find the best parameters of a solver or of any program by racing, and write DIR/best.yaml.
 
@@ -50,7 +56,7 @@ def tune(
                 from atmo.tuning.driver import conduct
                 from atmo.tuning.scenario import load_scenario
 
-            cores, loaded = checked_workers(workers, address), load_scenario(scenario)
+            cores, loaded = checked_workers(workers, address), load_scenario(scenario, batch)
             announce(loaded, cores)
             if dry_run or out is None:
                 return say("Every input is valid. Nothing was run.")

@@ -110,7 +110,8 @@ def _measured(tuner: Tuner, path: list[Values], runs: int, exact: _Exact) -> tup
             blocks.append(block)
             pairs += missing
     if pairs:
-        history.run(pairs)
+        history.start(pairs)
+        history.collect()
     blocks = [block for block in blocks if min(history.by_block[block].values()) < math.inf]
     means = {
         place: sum(history.by_candidate[one][b] for b in blocks)

@@ -1,8 +1,10 @@
 """Run a study into a folder, from wherever it was left."""
 
 import dataclasses
+import math
 import time
 from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import AbstractContextManager
 from pathlib import Path
 
@@ -21,8 +23,9 @@ from atmo.tuning.importance import importance
 from atmo.tuning.mirror import StudyMirror
 from atmo.tuning.noise import noise_warning
 from atmo.tuning.report import report_page
+from atmo.tuning.run_queue import RunQueue
 from atmo.tuning.scenario import Scenario
-from atmo.tuning.settings import LEAST_RUNS, LEAST_STEP, Settings
+from atmo.tuning.settings import LEAST_RUNS, LEAST_STEP, Settings, widest
 from atmo.tuning.starts import RESULT
 from atmo.tuning.status import note_progress
 from atmo.tuning.training import Training
@@ -67,10 +70,14 @@ def conduct(
         note_progress(store, scenario, LEAST_RUNS if scenario.total_time else scenario.runs)
         mirror = StudyMirror(store.folder, store.fact("identity"), scenario.name) if tracking else None
         try:
-            evaluator = Evaluator(scenario, store, open_run_pool, watcher.ran)
-            with evaluator:
-                training = Training(scenario, _settings(scenario, store, evaluator), evaluator)
-                findings = _Study(scenario, store, training, evaluator, mirror, watcher).findings()
+            with (
+                RunQueue(scenario, store, open_run_pool, watcher.ran) as queue,
+                ThreadPoolExecutor(1) as copier,
+            ):
+                settings = _settings(scenario, store, queue)
+                evaluator = Evaluator(scenario, store, queue, batches=settings.batch is not None)
+                training = Training(scenario, settings, evaluator)
+                findings = _Study(scenario, store, training, evaluator, mirror, watcher, copier).findings()
             files = _write(store.folder, scenario, training, findings)
             note_progress(store, scenario, None, findings.winner)
         except BaseException as error:
@@ -84,15 +91,16 @@ def conduct(
         return findings, mirror.conclude(findings, files) if mirror else None
 
 
-def _settings(scenario: Scenario, store: Store, evaluator: Evaluator) -> Settings:
-    """The step suits the workers of the first sitting, and then stays, as the winner depends on it."""
-    if store.fact("batch") is None:
-        slots = evaluator.run_pool.cores() // scenario.workers
-        step = scenario.settings.step_for(slots, timed=scenario.budget.seconds is not None)
-        if scenario.total_time and not scenario.settings.batch:  # the runs may turn out to be few
-            step = min(step, max(slots, LEAST_STEP))
-        store.set_fact("batch", step)
-    return dataclasses.replace(scenario.settings, batch=store.fact("batch"))
+def _settings(scenario: Scenario, store: Store, queue: RunQueue) -> Settings:
+    """A study that began in batches keeps their size, as its winner depends on it.
+
+    A target evaluator needs batches. Their size then suits the workers of the first sitting.
+    """
+    settings = scenario.settings
+    if store.fact("batch") is None and (settings.batch or settings.whole_blocks):
+        usual = LEAST_STEP if scenario.total_time else settings.step  # the runs may turn out to be few
+        store.set_fact("batch", settings.batch or min(max(usual, queue.slots()), widest(settings.runs)))
+    return dataclasses.replace(settings, batch=store.fact("batch"))
 
 
 @dataclasses.dataclass
@@ -103,6 +111,8 @@ class _Study:
     evaluator: Evaluator
     mirror: StudyMirror | None
     watcher: Watcher
+    copier: ThreadPoolExecutor  # writes Optuna's study, which takes seconds
+    copy: Future[None] | None = None
     noise: str | None = None
     next_copy: float = dataclasses.field(default_factory=lambda: time.monotonic() + _SECONDS_BETWEEN_COPIES)
 
@@ -120,9 +130,10 @@ class _Study:
         with threadpool_limits(1):
             shares = importance(target.space, tuner.model, scenario.settings.seed)
         candidates = entrants(tuner)
-        self._copy_to_optuna(candidates, winner.number - 1)
+        self._begin_copy(candidates, winner.number - 1)
         self.watcher.testing()
         verdict = judge(scenario, elites, self.evaluator)
+        self._await_copy()
         return Findings(
             name=scenario.name,
             runs=tuner.history.spent,
@@ -145,7 +156,7 @@ class _Study:
         tuner = self.training.tuner
         candidates = entrants(tuner)
         if time.monotonic() >= self.next_copy:
-            self._copy_to_optuna(candidates, leader)
+            self._begin_copy(candidates, leader)
         runs = tuner.runs if self.scenario.total_time else self.scenario.runs
         note_progress(self.store, self.scenario, runs, candidates[leader])
         if self.mirror:
@@ -155,6 +166,15 @@ class _Study:
         if len(tuner.races) == 1 and (noise := noise_warning(tuner, runs)):
             self.noise = noise
             self.watcher.noisy(noise)
+
+    def _begin_copy(self, candidates: list[Entrant], leader: int) -> None:
+        self._await_copy()
+        self.next_copy = math.inf
+        self.copy = self.copier.submit(self._copy_to_optuna, candidates, leader)
+
+    def _await_copy(self) -> None:
+        if self.copy:
+            self.copy.result()
 
     def _copy_to_optuna(self, candidates: list[Entrant], leader: int) -> None:
         began, trials = time.monotonic(), []

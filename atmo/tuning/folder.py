@@ -38,7 +38,7 @@ def claim(store: Store, scenario: Scenario) -> Scenario:
     if not (began and store.statuses()):
         store.set_fact("method", METHOD)
     elif store.fact("method") is None:
-        scenario = _as_released(scenario)
+        scenario = _as_released(scenario, began, str(folder))
     stages = [Stage(*one) for one in (began.get("stages", ()) if began and store.statuses() else ())]
     before, scenario = _grown(scenario, stages) if stages else (scenario, scenario)
     now = _marks(before)
@@ -69,8 +69,19 @@ def claim(store: Store, scenario: Scenario) -> Scenario:
     return scenario
 
 
-def _as_released(scenario: Scenario) -> Scenario:
+def _as_released(scenario: Scenario, began: dict[str, str], folder: str) -> Scenario:
     """With the rules of version 0.1.0, under which its studies take the course that they took."""
+    if scenario.as_first_read and _marks(scenario)["instances"] != began["instances"]:
+        prefixed = scenario.as_first_read()
+        if _marks(prefixed)["instances"] == began["instances"]:
+            scenario = prefixed
+            warnings.warn(
+                f"{folder}: version 0.1.0 put Instances/ before each listed instance, so this study's runner"
+                f" gets paths such as {scenario.cases[0].name}. If that is wrong, tune afresh in"
+                " another folder.",
+                InputWarning,
+                stacklevel=4,
+            )
     target = copy.copy(scenario.target)
     target.space = target.space.in_text_order()
     if isinstance(target, ProgramTarget):
@@ -117,7 +128,7 @@ def release(store: Store) -> None:
     """Forget a study in which no run succeeded, so that the same command starts afresh after a repair."""
     if "done" not in store.statuses().values():
         (store.folder / STUDY).unlink(missing_ok=True)
-        store.forget_failures_and_facts("step %", "batch")
+        store.forget_failures_and_facts("step %", "round%", "batch")
 
 
 def _marks(scenario: Scenario) -> dict[str, str]:

@@ -1,11 +1,12 @@
 """Every candidate, block and cost of a study, and the runs that it has left."""
 
 import math
-from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from atmo.runtime.executor import Value
 from atmo.tuning.elimination import Floats
 from atmo.tuning.parameter import Values
 from atmo.tuning.space import identity
@@ -23,21 +24,44 @@ class Block(NamedTuple):
     seed: int
 
 
-# Costs are minimised. That of a run that crashed is infinite.
-Evaluate = Callable[[Sequence[tuple[Candidate, Block]]], Sequence[float]]
+Pair = tuple[Candidate, Block]
+Key = tuple[int, Block]  # with the candidate's number
+
+
+class Runs(Protocol):
+    """Where a study's runs are made. Costs are minimised, and that of a run that crashed is infinite."""
+
+    def start(self, pairs: Sequence[Pair], elites: Sequence[Candidate]) -> None: ...
+
+    def collect(self, *, everything: bool) -> Mapping[Key, float]:
+        """The costs that have come in, once there is room for more runs or none is left."""
+        ...
+
+    def width(self) -> int:
+        """How many runs are kept under way. It is 1 if each step ends before the next begins."""
+        ...
+
+    def has_room(self) -> bool:
+        """Whether cores will stand idle unless more runs are asked for now."""
+        ...
+
+    def beside(self, work: Callable[[], Value]) -> Value:
+        """Do the work while the runs go on."""
+        ...
 
 
 class History:
     """Candidates and blocks go by their positions in its lists."""
 
-    def __init__(self, evaluate: Evaluate, instances: int, seed: int, *, deterministic: bool = False) -> None:
+    def __init__(self, runs: Runs, instances: int, seed: int, *, deterministic: bool = False) -> None:
         self.candidates: list[Candidate] = []
         self.blocks: list[Block] = []
         self.by_candidate: list[dict[int, float]] = []
         self.by_block: list[dict[int, float]] = []
-        self.spent = 0
+        self.pending: dict[tuple[int, int], None] = {}  # the candidate and block of each run under way
+        self.spent = 0  # with those
         self._places: dict[object, int] = {}
-        self._evaluate, self._instances, self._deterministic = evaluate, instances, deterministic
+        self.runs, self._instances, self._deterministic = runs, instances, deterministic
         self._rng = np.random.default_rng([seed, 0])
 
     def enter(self, values: Values) -> int:
@@ -70,13 +94,29 @@ class History:
         return [Block(int(instance), int(self._rng.integers(1, 2**31))) for instance in order]
 
     def used_blocks(self) -> list[int]:
-        return [block for block, costs in enumerate(self.by_block) if costs]
+        started = {block for _, block in self.pending}
+        return [block for block, costs in enumerate(self.by_block) if costs or block in started]
 
-    def run(self, pairs: Sequence[tuple[int, int]]) -> None:
-        costs = self._evaluate([(self.candidates[one], self.blocks[block]) for one, block in pairs])
-        for (one, block), cost in zip(pairs, costs, strict=True):
-            self.note(one, block, cost)
+    def lacks(self, candidate: int, block: int) -> bool:
+        """Whether this run has yet to be asked for."""
+        return block not in self.by_candidate[candidate] and (candidate, block) not in self.pending
+
+    def start(self, pairs: Sequence[tuple[int, int]], elites: Sequence[int] = ()) -> None:
+        self.runs.start(
+            [(self.candidates[one], self.blocks[block]) for one, block in pairs],
+            [self.candidates[one] for one in elites],
+        )
+        self.pending |= dict.fromkeys(pairs)
         self.spent += len(pairs)
+
+    def collect(self, *, everything: bool = True) -> bool:
+        """Wait for costs, and say whether there are any."""
+        costs = self.runs.collect(everything=everything)
+        for one, block in list(self.pending):
+            if (key := (one + 1, self.blocks[block])) in costs:
+                del self.pending[one, block]
+                self.note(one, block, costs[key])
+        return bool(costs)
 
     def note(self, candidate: int, block: int, cost: float) -> None:
         self.by_candidate[candidate][block] = self.by_block[block][candidate] = cost

@@ -50,6 +50,11 @@ class Model:
     def scores(self, candidates: Sequence[int]) -> Floats:
         return self._scores[[self._columns[one] for one in candidates]]
 
+    def leaders(self, count: int) -> list[int]:
+        """The best of those that have a cost and no crash."""
+        sound = list(filter(self._history.sound, self._columns))
+        return [sound[place] for place in np.argsort(self.scores(sound), kind="stable")[:count]]
+
     def gaps(self, candidates: Sequence[int], leader: int) -> tuple[Floats, Floats]:
         """How far the candidates are behind the leader, and the standard deviations of that."""
         places, lead = [self._columns[one] for one in candidates], self._columns[leader]

@@ -12,18 +12,29 @@ _HOPELESS = 2.0  # standard deviations behind the leader
 
 
 class Race:
-    """The blocks of `order` come first, then unused ones. Nobody runs twice on a block."""
+    """The blocks of `order` come first, then unused ones. Nobody runs twice on a block.
+
+    A race against elites waits for each step's results. The first race and a final *run ahead*: they take
+    further steps whenever cores are free, as no other race can begin beside them.
+    """
 
     def __init__(
         self,
-        entrants: Sequence[int],
+        elites: Sequence[int],
+        new: Sequence[int],
         order: Sequence[int],
+        runs: int,
         history: History,
         model: Model,
         settings: Settings,
+        *,
+        final: bool = False,
     ) -> None:
-        self.entrants, self.alive = list(entrants), list(entrants)
+        self.entrants, self.alive = [*elites, *new], [*elites, *new]
         self.dropped: dict[int, str] = {}  # with the reason
+        self.runs_left, self.final, self.runs_ahead = runs, final, final or not elites
+        self.decided = False
+        self._elites, self._asked = list(elites), list[tuple[int, int]]()
         self._order, self._history, self._model, self._settings = list(order), history, model, settings
         self._first_unused = max([*order, *history.used_blocks()], default=-1) + 1
         # The tests spare an elite until its rivals have been where it has.
@@ -32,31 +43,51 @@ class Race:
                 (place + 1 for place, block in enumerate(order) if block in history.by_candidate[one]),
                 default=0,
             )
-            for one in entrants
+            for one in self.entrants
         }
 
-    def step(self, runs: int) -> bool:
-        """Make the next runs and drop the losers. False if there was nothing to run.
+    @property
+    def waiting(self) -> bool:
+        return any(pair in self._history.pending for pair in self._asked)
+
+    def admit(self, candidate: int) -> None:
+        """Take in one who has come to lead since the race began."""
+        if candidate not in self.entrants:
+            self.entrants.append(candidate)
+            self.alive.append(candidate)
+            self._safe_until[candidate] = 0
+
+    def step(self, most: int) -> bool:
+        """Start the next runs, at most so many. False if there was nothing to run.
 
         When few are alive a step reaches several blocks ahead, so that it still fills the workers.
         """
-        results = self._history.by_candidate
-        missing = (
-            (one, block) for block in self._blocks() for one in self.alive if block not in results[one]
-        )
-        if not self.alive or not (pairs := list(itertools.islice(missing, runs))):
+        if min(self.runs_left, most) <= 0 or not self.alive:
             return False
-        if self._settings.whole_blocks:
+        whole = self._settings.whole_blocks
+        size = min(most, len(self.alive) if whole else min(self._settings.step, self.runs_left))
+        missing = (
+            (one, block) for block in self._blocks() for one in self.alive if self._history.lacks(one, block)
+        )
+        if not (pairs := list(itertools.islice(missing, size))):
+            return False
+        if whole:
             pairs = [pair for pair in pairs if pair[1] == pairs[0][1]]
-        self._history.run(pairs)
-        self._model.update(keep=self.entrants)
+        self._history.start(pairs, self._elites)
+        self._asked += pairs
+        self.runs_left -= len(pairs)
+        return True
+
+    def judge(self) -> None:
+        """Drop the losers, and put the best first. The model must know all results so far."""
+        results = self._history.by_candidate
         self._drop([one for one in self.alive if self._history.crashed(one)], "crashed")
         self.alive.sort(key=lambda one: (not results[one], self._model.scores([one])[0]))
         if len(self.alive) > 1:
             test = "Wilcoxon test" if len(self.alive) == 2 else "Friedman test"
             self._drop(self._beaten(), test)
             self._drop(self._hopeless(), "model")
-        return True
+        self.decided = len(self.alive) < 2 or (not self.final and set(self.alive) <= set(self._elites))
 
     def _blocks(self) -> Iterator[int]:
         yield from self._order

@@ -28,7 +28,7 @@ from atmo.tuning.irace.program import Call, runner_mark
 from atmo.tuning.irace.scenario import read_scenario
 from atmo.tuning.parameter import Values
 from atmo.tuning.scenario_keys import ProgramFields, SolverFields, StudyFields, program_faults, read_command
-from atmo.tuning.settings import LEAST_RUNS, Settings
+from atmo.tuning.settings import BATCHES, LEAST_RUNS, Settings
 from atmo.tuning.space import Space
 from atmo.tuning.space_file import FORMAT as SPACE_FORMAT
 from atmo.tuning.space_file import find_space, is_irace_space, load_space, read_space
@@ -67,6 +67,7 @@ class Scenario:
     timing: Timing = field(default_factory=Timing)
     earlier: tuple[Stage, ...] = ()
     with_defaults: Callable[[Defaults], "Scenario"] | None = None  # as it was under an earlier version's
+    as_first_read: Callable[[], "Scenario"] | None = None  # with the instances that version 0.1.0 found
 
     @property
     def runs(self) -> int:
@@ -93,12 +94,16 @@ class Scenario:
         )
 
 
-def load_scenario(source: FilePath | Mapping[str, Any]) -> Scenario:
-    """Read atmo's scenario or irace's, and check all that it names."""
+def load_scenario(source: FilePath | Mapping[str, Any], batch: int | None = None) -> Scenario:
+    """Read atmo's scenario or irace's, and check all that it names. `batch` replaces the file's."""
     if isinstance(source, Mapping) or _is_own(source):
-        document = document_of(source, "study", FORMAT)
+        document, as_first_read = document_of(source, "study", FORMAT), None
     else:
-        document = read_scenario(Path(source), FORMAT)
+        document, as_first_read = read_scenario(Path(source), FORMAT), partial(_as_first_read, Path(source))
+    if batch is not None and isinstance(document.data, dict):
+        if batch not in BATCHES:
+            raise InputError(f"batch must lie between {BATCHES[0]} and {BATCHES[-1]:,}, got {batch}")
+        document = document._replace(data=document.data | {"batch": batch})
     calls_program = isinstance(document.data, dict) and "runner" in document.data
     scenario = _program_scenario(document) if calls_program else _solver_scenario(document)
     seen = {case.hash for case in scenario.cases}
@@ -107,7 +112,12 @@ def load_scenario(source: FilePath | Mapping[str, Any]) -> Scenario:
             f"{document.where(('test_instances',))}: {shared[0]} is a training instance too, which"
             " flatters the winner."
         )
-    return scenario
+    return replace(scenario, as_first_read=as_first_read)
+
+
+def _as_first_read(path: Path) -> Scenario:
+    with warnings.catch_warnings(action="ignore", category=InputWarning):  # the user has had them
+        return _program_scenario(read_scenario(path, FORMAT, always_prefix=True))
 
 
 def _is_own(path: FilePath) -> bool:

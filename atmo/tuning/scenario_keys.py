@@ -18,7 +18,7 @@ from atmo.campaign.campaign_file import (
 from atmo.errors import InputError, shown
 from atmo.formats.documents import Document
 from atmo.tuning.irace.program import COMMAND_LINE
-from atmo.tuning.settings import LEAST_RUNS
+from atmo.tuning.settings import BATCHES, LEAST_RUNS
 
 MOST_RUNS = 100_000
 
@@ -34,7 +34,7 @@ class StudyFields(Strict):
     test_seeds: int = Field(1, ge=1, le=1000)
     test_elites: int = Field(1, ge=1, le=100)
     seed: int = Field(1, ge=0, lt=2**32)
-    batch: int | None = Field(None, ge=2, le=1000)
+    batch: int | None = Field(None, ge=BATCHES[0], le=BATCHES[-1])
     first_test: int = Field(3, ge=2, le=1000)
     confidence: float = Field(0.95, ge=0.5, lt=1)
     deterministic: bool = False

@@ -1,16 +1,25 @@
 """What steers the races of a study."""
 
-import math
 from dataclasses import dataclass
 
 LEAST_RUNS, LEAST_STEP = 10, 8
+BATCHES = range(2, 1001)
+
+
+def usual_step(runs: int) -> int:
+    return LEAST_STEP if runs < 800 else 16 if runs < 2400 else 32
+
+
+def widest(runs: int) -> int:
+    """The most runs to have under way at once. A study needs several decisions."""
+    return max(usual_step(runs), runs // 6)
 
 
 @dataclass(frozen=True)
 class Settings:
     runs: int
     seed: int = 1
-    batch: int | None = None
+    batch: int | None = None  # if given, each step has so many runs, and ends before the next begins
     first_test: int = 3
     confidence: float = 0.95
     deterministic: bool = False
@@ -19,12 +28,5 @@ class Settings:
 
     @property
     def step(self) -> int:
-        """The runs between two decisions."""
-        return self.batch or (LEAST_STEP if self.runs < 800 else 16 if self.runs < 2400 else 32)
-
-    def step_for(self, slots: int, *, timed: bool) -> int:
-        """A step that fills so many workers. Timed runs end together, so theirs is in whole rounds."""
-        if self.batch:
-            return self.batch
-        filling = slots * math.ceil(self.step / slots) if timed else max(self.step, slots)
-        return min(filling, max(self.step, self.runs // 6))  # a study needs several decisions
+        """The runs of a race between two decisions."""
+        return self.batch or usual_step(self.runs)

@@ -20,6 +20,7 @@ from atmo.formats.files import write_text
 from atmo.tuning.parameter import Values
 from benchmarks.quality_tables import print_table
 from benchmarks.tuning import rivals
+from benchmarks.tuning.clock import SimulatedRunPool, study
 from benchmarks.tuning.paper import Colonies
 from benchmarks.tuning.programs import Acotsp, Minisat
 from benchmarks.tuning.simulated import TARGETS
@@ -29,6 +30,15 @@ Tune = Callable[[Target, int, int], Values]
 # The budget in runs or milliseconds, the repeats, and the decimals of the table.
 SIZES = {"acotsp": (600, 5, 0), "minisat": (15_000, 5, 2), "paper": (300, 3, 4)}
 SIZES |= dict.fromkeys(TARGETS, (500, 10, 3))
+
+
+_CORES = 4  # on which atmo believes it runs, so that it chooses while runs are under way
+
+
+def atmo_tuner(target: Target, budget: int, seed: int) -> Values:
+    with tempfile.TemporaryDirectory() as folder:
+        run_pool = SimulatedRunPool(target, lambda _: _CORES)
+        return study(target, run_pool, Path(folder), budget, seed=seed).winner.values
 
 
 def _options() -> argparse.Namespace:
@@ -64,6 +74,7 @@ def compare(options: argparse.Namespace, scratch: Path) -> None:
         "TPE": rivals.plain_tpe,
         "irace": rivals.irace,
         "SMAC3": functools.partial(rivals.smac, python=options.smac),
+        "atmo": atmo_tuner,
     }
     makers: dict[str, Callable[[], Target]] = {
         "acotsp": lambda: Acotsp(options.acotsp, scratch),

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from atmo.tuning.parameter import Parameter, Values
+from atmo.tuning.parameter import Parameter, Value, Values
 from atmo.tuning.space import Space
 from atmo.tuning.space_file import load_space
 from atmo.tuning.targets import ProgramTarget
@@ -58,7 +58,7 @@ def _flag(name: str) -> Parameter:
     return Parameter(name.replace("-", "_"), "categorical", choices=(f"-{name}", f"-no-{name}"))
 
 
-_MINISAT = [
+_MINISAT: list[tuple[Parameter, Value]] = [
     (Parameter("var_decay", "real", (0.5, 0.999), switch="-var-decay="), 0.95),
     (Parameter("cla_decay", "real", (0.5, 0.9999), switch="-cla-decay="), 0.999),
     (Parameter("rnd_freq", "real", (0, 0.5), switch="-rnd-freq="), 0),

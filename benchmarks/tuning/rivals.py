@@ -45,7 +45,9 @@ def smac(target: Target, budget: int, seed: int, python: str) -> Values:
     ]
     task = {"parameters": parameters, "instances": target.instances, "bound": target.bound or 0}
     script = Path(__file__).with_name("smac3.py")
-    return _served([python, "-I", "-Wignore", str(script), json.dumps(task | {"budget": budget, "seed": seed})], target)
+    return _served(
+        [python, "-I", "-Wignore", str(script), json.dumps(task | {"budget": budget, "seed": seed})], target
+    )
 
 
 def _needs(parameter: Parameter, space: Space) -> dict[str, list[Value]]:

@@ -1,4 +1,4 @@
-"""SMAC3's facade for algorithm configuration, with its default settings. It runs in an environment of its own.
+"""SMAC3's facade for algorithm configuration, at its defaults. It runs in an environment of its own.
 
 As `irace.R` does, it asks the calling process for each cost. Its argument is the JSON of `rivals.smac`.
 """
@@ -13,7 +13,7 @@ import ConfigSpace
 import numpy as np
 from smac import AlgorithmConfigurationFacade, Scenario
 from smac.model.random_forest.random_forest import EPMRandomForest
-from smac.runhistory import TrialValue
+from smac.runhistory import RunHistory, TrialValue
 
 # SMAC takes `runtime_cutoff` off the sum of the incumbent's times, so the bound of a run is kept here.
 _CAPPING = {"adaptive_capping": True, "adaptive_capping_slackfactor": 1.3, "runtime_cutoff": 10**9}
@@ -48,6 +48,10 @@ def _over_instances(forest: Any, points: Any, features: Any, log_y: bool) -> Any
     return each.reshape(len(each), len(points), len(features)).mean(axis=2).T
 
 
+def _bytes(configuration: Any) -> bytes | None:
+    return None if configuration is None else configuration.get_array().tobytes()
+
+
 def _send(words: str, configuration: Any) -> None:
     print(words, *(f"{name}={value}" for name, value in dict(configuration).items()), flush=True)
 
@@ -64,7 +68,7 @@ def tune(task: dict[str, Any], folder: Path) -> None:
         seed=task["seed"],
         **(_CAPPING if bound else {}),
     )
-    # SMAC's time goes mostly into room for a million leaves and 2,000 runs of the incumbent. Neither is needed.
+    # SMAC spends much time on room for a million leaves, and for 2,000 runs of the incumbent.
     model = AlgorithmConfigurationFacade.get_model(scenario)
     model._rf_opts["max_leaf_nodes"] = 2048
     smac = AlgorithmConfigurationFacade(
@@ -85,6 +89,9 @@ def tune(task: dict[str, Any], folder: Path) -> None:
 
 
 if __name__ == "__main__":
+    # These three change no result, and make SMAC several times faster. The bounds serve several objectives.
     EPMRandomForest.predict_marginalized_over_instances_batch = _over_instances
+    ConfigSpace.Configuration.__eq__ = lambda one, other: _bytes(one) == _bytes(other)
+    RunHistory._update_objective_bounds = lambda _: None
     with tempfile.TemporaryDirectory() as scratch:
         tune(json.loads(sys.argv[1]), Path(scratch))

@@ -63,7 +63,7 @@ def test_a_dead_node_costs_no_candidate_its_place(tmp_path):
                 raise OutageError("the node has died")
             return super().finished(timeout)
 
-    path = shell_study(tmp_path, LOGGED)
+    path = shell_study(tmp_path, LOGGED, batch=8)
     with pytest.raises(OutageError):
         conduct(load_scenario(path), tmp_path / "out", lambda: nullcontext(Dying(2)), tracking=False)
     resumed = tune_here(path, tmp_path / "out")

@@ -91,6 +91,18 @@ def test_a_study_of_the_first_version_keeps_that_version_s_rules(tmp_path):
     assert (tune_here(path, tmp_path / "out"), calls(tmp_path)) == (first, made)
 
 
+def test_a_study_of_the_first_version_keeps_the_prefix_of_its_instances(tmp_path):
+    (tmp_path / "Instances").mkdir()
+    path = study(tmp_path, 'maxExperiments = 10\ntrainInstancesDir = "Instances"')
+    first, made = tune_here(path, tmp_path / "out"), calls(tmp_path)
+    with drive(tmp_path / "out") as store:
+        store.set_fact("method", None)
+        store.set_fact("study", {k: v for k, v in store.fact("study").items() if k != "second_chances"})
+    with pytest.warns(InputWarning, match="paths such as Instances/a"):
+        assert tune_here(study(tmp_path, "maxExperiments = 10"), tmp_path / "out") == first
+    assert calls(tmp_path) == made
+
+
 def test_ordinal_numbers_are_compared_as_numbers(tmp_path):
     parameters = 'depth "" o (2, 8, 16, 128)\nx "" i (0, 9)\n[forbidden]\ndepth > 20'
     path = study(tmp_path, "maxExperiments = 48", parameters, "echo $(( ($5 - 8) * ($5 - 8) + $6 ))")

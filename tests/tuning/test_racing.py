@@ -10,11 +10,35 @@ from atmo.tuning.history import History
 from atmo.tuning.model import Model
 from atmo.tuning.parameter import Parameter
 from atmo.tuning.race import Race
+from atmo.tuning.schedule import Schedule
 from atmo.tuning.settings import Settings
 from atmo.tuning.space import Space
 from atmo.tuning.tuner import NoWinnerError, Tuner
 
 LINE = Space([Parameter("x", "real", (0, 1)), Parameter("y", "real", (0, 1))])
+
+
+class Stepwise:
+    """Runs whose costs a function gives, a whole step at a time."""
+
+    def __init__(self, evaluate):
+        self._evaluate = evaluate
+
+    def start(self, pairs, elites):
+        self._pairs = pairs
+
+    def collect(self, everything):
+        keys = [(one.number, block) for one, block in self._pairs]
+        return dict(zip(keys, self._evaluate(self._pairs), strict=True))
+
+    def width(self):
+        return 1
+
+    def has_room(self):
+        return False
+
+    def beside(self, work):
+        return work()
 
 
 def test_noise_rarely_drops_the_truly_best():
@@ -24,11 +48,11 @@ def test_noise_rarely_drops_the_truly_best():
         def evaluate(pairs):
             return [10 * block.instance + 0.4 * one.number + rng.normal() for one, block in pairs]
 
-        history = History(evaluate, 20, seed)
+        history = History(Stepwise(evaluate), 20, seed)
         field = [history.enter({"x": x, "y": y}) for x, y in rng.random((8, 2)).tolist()]
-        race = Race(field, [], history, Model(LINE, history), Settings(80))
-        while history.spent < 80 and len(race.alive) > 1:
-            race.step(8)
+        model = Model(LINE, history)
+        race = Race([], field, [], 80, history, model, Settings(80))
+        Schedule(history, model, lambda: 80, lambda _: None).run(race)
         return race.alive
 
     with threadpool_limits(1):
@@ -55,7 +79,7 @@ def test_a_study_keeps_the_rules_of_its_space_and_budget_and_finds_the_optimum()
             for one, block in pairs
         ]
 
-    tuner = Tuner(space, evaluate, 5, Settings(150))
+    tuner = Tuner(space, Stepwise(evaluate), 5, Settings(150))
     winner = tuner.tune([{"kind": "a", "size": 1}])
     tried = [one.values for one in tuner.history.candidates]
     assert loss(winner.values) < 0.05
@@ -68,4 +92,4 @@ def test_a_study_keeps_the_rules_of_its_space_and_budget_and_finds_the_optimum()
 
 def test_a_study_in_which_all_crash_has_no_winner():
     with pytest.raises(NoWinnerError):
-        Tuner(LINE, lambda pairs: [math.inf] * len(pairs), 3, Settings(30)).tune()
+        Tuner(LINE, Stepwise(lambda pairs: [math.inf] * len(pairs)), 3, Settings(30)).tune()

@@ -81,7 +81,8 @@ _UNSUPPORTED = {
 }
 
 
-def read_scenario(path: Path, format: str) -> Document:
+def read_scenario(path: Path, format: str, *, always_prefix: bool = False) -> Document:
+    """`always_prefix` puts `Instances/` before a list's lines if that folder is there, as 0.1.0 did."""
     given, lines = _assignments(path)
     data: dict[str, Any] = {"format": format, "space": "parameters.txt", "runner": "./target-runner"}
     data |= {key: given[name] for name, key in _KEYS.items() if name in given}
@@ -97,7 +98,10 @@ def read_scenario(path: Path, format: str) -> Document:
     if "targetRunnerLauncher" in given:
         runner = str((path.parent / data["runner"]).absolute())
         data["runner"] = [*shlex.split(given["targetRunnerLauncher"]), runner]
-    if "trainInstancesDir" not in lines and _in_usual_folder(path.parent, given.get("trainInstancesFile")):
+    prefixed = always_prefix and (path.parent / "Instances").is_dir()
+    if "trainInstancesDir" not in lines and (
+        prefixed or _in_usual_folder(path.parent, given.get("trainInstancesFile"))
+    ):
         given["trainInstancesDir"] = "Instances"
     line_of = {key: lines[name] for name, key in _KEYS.items() if name in lines}
     for key, start in (("instances", "train"), ("test_instances", "test")):
