@@ -3,6 +3,7 @@
 import json
 import re
 import shutil
+import warnings
 from pathlib import Path
 
 import pandas as pd
@@ -104,6 +105,15 @@ def test_a_study_still_belongs_to_its_scenario():
         assert [store.get(key).status for key in store.statuses()] == ["done"] * findings["runs"]
     result = atmo.solve("instance-1.yaml", config="study-1/best.yaml", iterations=1, workers=1)
     assert result.parameters["n_ants"] == findings["winner"]["values"]["n_ants"]
+
+
+def test_a_study_with_rounds_is_replayed():
+    with drive("study-2") as store:
+        before = store.statuses()
+    with warnings.catch_warnings(action="ignore", category=atmo.InputWarning):  # of a later solver
+        findings = atmo.tune("tuning-1.yaml", "study-2", workers=1, mlflow=False)
+    with drive("study-2") as store:
+        assert (store.statuses(), store.fact("batch"), findings.runs) == (before, None, len(before))
 
 
 def test_a_target_runner_s_bounds():

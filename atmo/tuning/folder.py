@@ -19,7 +19,7 @@ from atmo.tuning.starts import RESULT
 from atmo.tuning.targets import ProgramTarget
 
 BEST, REPORT, COSTS, STUDY = "best.yaml", "report.html", "costs.csv", "optuna.db"
-FORMAT = "atmo-study/1"
+FORMAT, _IN_BATCHES_ONLY = "atmo-study/2", "atmo-study/1"
 METHOD = 2  # a study that names none is of version 0.1.0
 
 
@@ -51,7 +51,7 @@ def claim(store: Store, scenario: Scenario) -> Scenario:
             (name for name in (BEST, REPORT, RESULT, COSTS, STUDY) if (folder / name).exists()), None
         ):
             raise InputError(f"{folder}: holds {stray}, but no study to resume. Choose another folder.")
-    elif began["format"] != FORMAT:
+    elif began["format"] not in (FORMAT, _IN_BATCHES_ONLY):
         raise InputError(f"{folder}: its study has format {began['format']}, and this atmo reads {FORMAT}.")
     elif not store.statuses():
         release(store)
@@ -65,7 +65,7 @@ def claim(store: Store, scenario: Scenario) -> Scenario:
             f"{folder}: holds a study that differs in: {', '.join(changed)}. Restore that to resume. {growth}"
             f" In another folder, `start: {folder}` begins with a finished study's best candidates."
         )
-    store.set_fact("study", _marks(scenario) | {"stages": scenario.stages})
+    store.set_fact("study", _marks(scenario) | {"format": FORMAT, "stages": scenario.stages})
     return scenario
 
 
@@ -151,7 +151,7 @@ def _marks(scenario: Scenario) -> dict[str, str]:
     if isinstance(scenario.target, ProgramTarget):
         parts |= scenario.target.marks
         parts["the instances' files"] = hash_of_files(case.problem.instance[0] for case in cases)
-    return {"format": FORMAT} | {name: digest(part)[:16] for name, part in parts.items()}
+    return {name: digest(part)[:16] for name, part in parts.items()}
 
 
 def _described(space: Space) -> list[object]:

@@ -27,10 +27,19 @@ class Schedule:
     def run(self, race: Race) -> None:
         """Begin the race. Return when the next should begin, which is never beside a final."""
         self.races.append(race)
+        if race.final:
+            self._run_until(lambda: race not in self.races)
+        else:
+            self._run_until(lambda: not self.races or self._wants_another())
+
+    def finish(self) -> None:
+        self._run_until(lambda: not self.races)
+
+    def _run_until(self, done: Callable[[], bool]) -> None:
         while True:
             for one in list(self.races):
                 self._go_on(one)
-            if (race not in self.races) if race.final else (not self.races or self._wants_another()):
+            if done():
                 return
             if self._history.collect(everything=self._left() <= 0):
                 self._history.runs.beside(self._judge)

@@ -69,9 +69,11 @@ class Tuner:
             else:
                 elites = self._first_race(starts)
             beside = self.history.runs.beside
-            while self._left - self._schedule.promised > _FINAL_SHARE * (self.runs - before) and (
-                new := beside(self._challengers)
-            ):
+            while self._left - self._schedule.promised > _FINAL_SHARE * (self.runs - before):
+                if not (new := beside(self._challengers)):  # a small space, all of which may enter the final
+                    self._schedule.finish()
+                    elites = self._survivors
+                    break
                 elites = self._race(elites[: self._elite_count], new, max(2 * self._step, 16))
             elites = self._final(elites)
             while self._left >= 3 * self._step and (new := beside(self._favourite)):
@@ -197,7 +199,7 @@ class Tuner:
             pairs += [(one, block) for block in missing[: max(0, least - len(history.by_candidate[one]))]]
         if 0 < len(pairs) <= self._left // 2:
             history.start(sorted(pairs, key=lambda pair: pair[1]))
-            if history.runs.width() == 1:  # otherwise one that comes to lead joins the final later
+            if not self._schedule.races:  # otherwise one that comes to lead joins the final later
                 history.collect()
                 self.model.update()
 

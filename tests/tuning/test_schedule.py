@@ -87,6 +87,13 @@ def test_in_batches_a_seed_gives_one_winner_on_any_cores(tmp_path_factory):
     assert few == many
 
 
+def test_in_a_small_space_every_candidate_gets_its_first_test(tmp_path):
+    target = Slope()
+    target.space = Space([Parameter("x", "integer", (1, 6))])
+    findings = study(target, SimulatedRunPool(target, lambda _: 4), tmp_path, 80, first_test=4)
+    assert [one.runs >= 4 for one in findings.candidates] == [True] * 6
+
+
 def test_an_outage_among_runs_that_still_succeed_is_charged_to_nobody(tmp_path):
     with pytest.raises(OutageError, match="no licence"):
         study(Slope(), Failing(8, lambda number, _: number > 25), tmp_path, 60)
