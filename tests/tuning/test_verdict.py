@@ -11,7 +11,7 @@ from atmo.tuning.settings import Settings
 from atmo.tuning.tuner import Tuner
 from atmo.tuning.verdict import conclusion
 from tests.campaign.toy import in_process
-from tests.tuning.test_racing import LINE
+from tests.tuning.test_racing import LINE, Stepwise
 from tests.tuning.test_study import scenario, shell_study, tune_here
 
 pytestmark = pytest.mark.usefixtures("toys")
@@ -75,7 +75,7 @@ def test_noise_that_drowns_the_differences_is_named_after_the_first_race(noise, 
         def evaluate(pairs):
             return [one.values["x"] + noise * rng.normal() for one, _ in pairs]
 
-        tuner = Tuner(LINE, evaluate, 5, Settings(200, seed))
+        tuner = Tuner(LINE, Stepwise(evaluate), 5, Settings(200, seed))
         with pytest.raises(KeyboardInterrupt):
             tuner.tune(after_race=stop)
         return noise_warning(tuner, 200) is not None
