@@ -27,7 +27,8 @@ from atmo.timetabling.bounds.network import (
 # `head` comes at least `low` after `tail`. `rest` counts its alternative's rows from this one on.
 ROW = record_type("tail head low rest", size="i4")
 # Each second by which `head` comes more than `low` after `tail` costs `weight`.
-TERM = record_type("tail head low weight arc")
+# The tail sets out no earlier than `start`, so that its whole chain can begin without any cost.
+TERM = record_type("tail head low weight start arc")
 
 _DISJUNCTION = record_type("first end", "score")  # its rows, and its running mean of `_probe`
 _LEVEL = record_type("arcs changes cost next end serial")  # a mark of the network, and the children left
@@ -35,6 +36,10 @@ _CHILD = record_type("row cost")
 _CLOSED = record_type("depth serial")  # the node below which an alternative reaches the cutoff
 _DEEPEST = 1000
 _TRAIL = 500_000
+_STEEPNESS = 3  # a subtree is taken to grow with this power of what its cost lacks to the cutoff
+_PATIENCE = 3  # disjunctions that are probed in vain, before the best so far is taken
+_MEMORY = 0.5  # the weight of the last probe in a disjunction's score
+_RESTART = 0.7  # the search begins again when the cutoff falls to this share
 
 
 class Tree(NamedTuple):
@@ -51,7 +56,6 @@ class Tree(NamedTuple):
     times: Array
     best: Array  # the times of the best leaf
     state: Records
-    tune: Array
 
 
 def make_tree(
@@ -62,7 +66,7 @@ def make_tree(
     disjunctions.end = np.cumsum(sizes)
     disjunctions.first = disjunctions.end - sizes
     depth = min(len(sizes), _DEEPEST) + 2
-    state = blank_records(1, record_type("depth cutoff first_cutoff serial leaves"))
+    state = blank_records(1, record_type("depth cutoff first_cutoff serial"))
     state.cutoff = state.first_cutoff = cutoff
     tree = Tree(
         rows,
@@ -78,13 +82,9 @@ def make_tree(
         np.zeros(len(events), np.int64),
         events["preferred"].copy(),
         state,
-        TUNE,
     )
     arcs = len(terms) + depth * int(rows["rest"].max(initial=1))
     return tree, make_network(events, arcs, _TRAIL + 8 * len(events))
-
-
-TUNE = np.array([4.0, 4.0, 0.3, 1.0, 0.7])
 
 
 @entry_kernel
@@ -96,20 +96,19 @@ def explore(tree: Tree, network: Network, floor: int, work: int) -> bool:
     state = tree.state[0]
     if not network.state[0].arcs:
         for term in tree.terms:
-            start = max(network.events[term.tail].preferred, network.events[term.head].earliest - term.low)
-            join(network, term.tail, start)
+            join(network, term.tail, max(network.events[term.tail].preferred, term.start))
             join(network, term.head, network.nodes[term.tail].time + term.low)
             term.arc = network.state[0].arcs
             append_arc(network, term.tail, term.head, term.low, INFINITE, term.weight, NONE)
     while state.depth != NONE and network.state[0].work < work:
         failed = not _branch(tree, network)
         if failed:
-            state.cutoff, state.leaves = network.state[0].cost, state.leaves + 1
+            state.cutoff = network.state[0].cost
             for node in range(len(tree.times)):
                 tree.best[node] = tree.times[node]
         if state.cutoff <= floor:
             state.depth = NONE
-        elif failed and state.depth and state.cutoff < tree.tune[4] * state.first_cutoff:
+        elif failed and state.depth and state.cutoff < _RESTART * state.first_cutoff:
             # The choices near the root were made for a cutoff that was far too high.
             go_back(network, tree.levels[0])
             state.depth, state.first_cutoff = 0, state.cutoff
@@ -190,7 +189,7 @@ def _branch(tree: Tree, network: Network) -> bool:
     for index in range(len(tree.terms)):
         tree.used[state.depth, index] = 0
     best, patience = np.inf, 0
-    while count and patience < tree.tune[1]:
+    while count and patience < _PATIENCE:
         pick = 0
         for index in range(count):
             if tree.disjunctions[tree.broken[index]].score < tree.disjunctions[tree.broken[pick]].score:
@@ -199,13 +198,13 @@ def _branch(tree: Tree, network: Network) -> bool:
         count -= 1
         tree.broken[pick] = tree.broken[count]
         score, children, alive = _probe(tree, network, disjunction, best)
-        disjunction.score += (score - disjunction.score) * (tree.tune[2] if disjunction.score else 1.0) + 1e-9
+        disjunction.score += (score - disjunction.score) * (_MEMORY if disjunction.score else 1.0) + 1e-9
         patience += 1
         if score < best:
             best, patience, level.end = score, 0, first + children
             for index in range(children):
                 tree.children[first + index] = tree.trial[index]
-            if alive <= tree.tune[3]:
+            if alive <= 1:
                 break
     return True
 
@@ -228,7 +227,7 @@ def _probe(tree: Tree, network: Network, disjunction: Record, enough: float) -> 
             if cost >= state.cutoff:
                 closed.depth, closed.serial = state.depth, level.serial
             else:
-                score += 0.001 + ((state.cutoff - cost) / (state.cutoff - level.cost)) ** tree.tune[0]
+                score += 0.001 + ((state.cutoff - cost) / (state.cutoff - level.cost)) ** _STEEPNESS
                 alive += 1
         place = count
         while place and tree.trial[place - 1].cost > cost:

@@ -1,7 +1,7 @@
 """The linear program that adds up what sets of trains must lose, so that no second counts twice."""
 
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -9,15 +9,14 @@ import highspy
 import numpy as np
 
 from atmo.kernels.records import Array
-from atmo.milp.waiting import PULSE_SECONDS, pulse
+from atmo.milp.waiting import PULSE_SECONDS, in_time, pulse
 from atmo.runtime.budget import Clock
-from atmo.timetabling.bounds.relaxation import Arc, Disjunction, Subproblem
+from atmo.timetabling.bounds.disjunctions import Arc, Disjunction
+from atmo.timetabling.bounds.relaxation import Subproblem
 
 _OPTIONS = {"output_flag": False, "threads": 1, "mip_heuristic_effort": 0.0, "mip_rel_gap": 0.0} | {
     f"mip_heuristic_run_{name}": False for name in ("feasibility_jump", "rins", "rens", "root_reduced_cost")
 }
-# If both orders of a pair have a big-M of this many seconds, mixing them costs nothing.
-LOOSE = [10**9]
 
 Row = tuple[dict[int, float], float, float]
 
@@ -36,7 +35,7 @@ class Master:
     It keeps its basis, so solving again after a few cuts is quick.
     """
 
-    def __init__(self, prices: Array, cuts: Sequence[Cut]) -> None:
+    def __init__(self, prices: Array) -> None:
         self._highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
         self._count, self._integer = len(prices), False
         for name, value in _OPTIONS.items():
@@ -46,9 +45,6 @@ class Master:
         self._highs.changeColsCost(self._count, np.arange(self._count), prices)
         self.losses = np.zeros(self._count)  # a solution, which keeps every cut
         self.work = 0  # rows, once for each solve and for each hundred of its iterations
-        self.has_rules = False
-        for cut in cuts:
-            self.add_cut(cut)
 
     def add_cut(self, cut: Cut) -> None:
         self._highs.addRow(cut.least, np.inf, len(cut.losses), cut.losses, cut.weights)
@@ -57,10 +53,12 @@ class Master:
     def lack(self, cut: Cut) -> float:
         return float(cut.least - cut.weights @ self.losses[cut.losses])
 
-    def add_rules(self, subproblem: Subproblem, integer: bool) -> None:
+    def add_rules(self, subproblem: Subproblem, integer: bool, clock: Clock) -> None:
         """Add the times of some trains, and a share or a binary for each of their alternatives."""
-        rules, self.has_rules = _Rules(subproblem, self._count), True
+        rules = _Rules(subproblem, self._count, clock)
         self._highs.addVars(len(rules.highest), np.zeros(len(rules.highest)), rules.highest)
+        if not rules.rows:
+            return
         terms, lows, highs = zip(*rules.rows, strict=True)
         starts = np.cumsum([0, *map(len, terms)])
         columns, values = (
@@ -71,6 +69,13 @@ class Master:
         if integer and (shares := np.arange(rules.first_share, self._highs.getNumCol())).size:
             self._highs.changeColsIntegrality(len(shares), shares, np.ones(len(shares), np.uint8))
             self._integer = True
+
+    def drop_slack_rules(self) -> None:
+        """Nearly all rows have no part in the last solution. Without them, solving again is far quicker."""
+        if (solution := self._highs.getSolution()).dual_valid:
+            one_sided = np.isinf(self._highs.getLp().row_upper_)
+            rows = np.flatnonzero(one_sided & (np.array(solution.row_dual) == 0))
+            self._highs.deleteRows(len(rows), rows)
 
     def solve(self, clock: Clock, deadline: Clock) -> float:
         """The bound that is proved when the clock ends. HiGHS hears the deadline even while it presolves."""
@@ -100,13 +105,13 @@ class Master:
 class _Rules:
     """The columns and rows of a subproblem. A time counts from the start of its window."""
 
-    def __init__(self, subproblem: Subproblem, first_column: int) -> None:
+    def __init__(self, subproblem: Subproblem, first_column: int, clock: Clock) -> None:
         names = "earliest", "latest", "least", "most", "first"
         self._earliest, self._latest, self._least, self._most, self._chain = (
             subproblem.events[name].tolist() for name in names
         )
         disjunctions, terms = (
-            list(filter(self._matters, _disjunctions(subproblem))),
+            list(_disjunctions(subproblem)),
             subproblem.terms.tolist(),
         )
         arcs = [*terms, *(arc for disjunction in disjunctions for arcs in disjunction for arc in arcs)]
@@ -120,18 +125,10 @@ class _Rules:
         for tail, head in pairwise(nodes):
             if self._chain[tail] == self._chain[head]:
                 self._add(tail, head, {}, self._along(tail, head), -self._along(head, tail))
-        for disjunction in disjunctions:
+        for disjunction in in_time(disjunctions, clock):
             self._add_disjunction(disjunction, range(share, share + len(disjunction)))
             share += len(disjunction)
         self.highest += [1] * (share - self.first_share)
-
-    def _matters(self, disjunction: Disjunction) -> bool:
-        """A train's own options add nothing here, and nor does an order that wide windows leave open."""
-        chain, between = self._chain, []
-        for arcs in disjunction:
-            if chain[arcs[0][0]] != chain[arcs[0][1]]:
-                between.append(max(low - self._by_windows(tail, head) for tail, head, low in arcs))
-        return bool(between) and not (len(between) == 2 and min(between) >= LOOSE[0])
 
     def _add_disjunction(self, disjunction: Disjunction, shares: range) -> None:
         """Each alternative implies something for the others' arcs too, which is far stronger than a big-M."""
@@ -163,8 +160,8 @@ class _Rules:
 
 
 def _disjunctions(subproblem: Subproblem) -> Iterator[Disjunction]:
-    rows, at = subproblem.table.rows.tolist(), 0
-    for end in np.cumsum(subproblem.table.sizes).tolist():
+    rows, at = subproblem.rows.tolist(), 0
+    for end in np.cumsum(subproblem.sizes).tolist():
         alternatives: list[list[Arc]] = []
         while at < end:
             alternatives.append([row[:3] for row in rows[at : at + rows[at][3]]])

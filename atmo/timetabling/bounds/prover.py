@@ -1,35 +1,35 @@
 """The bound's actor. It decides which method gets the time, and goes on where its last call ended."""
 
+import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from atmo.kernels.records import Array, Records
 from atmo.milp.limits import Limits
 from atmo.runtime.budget import Clock
-from atmo.timetabling.bounds.parts import bound_part, solve_exactly, split_into_parts
+from atmo.timetabling.bounds.parts import bound_part, sizes_of_trains, solve_exactly, split_into_parts
 from atmo.timetabling.bounds.proof import Proof
-from atmo.timetabling.bounds.subsets import grow_subset, load_kernels
+from atmo.timetabling.bounds.subsets import follow_conflicts, follow_neighbours, load_kernels
 from atmo.timetabling.compiled.problem import Problem
 from atmo.timetabling.refine.parameters import MilpParameters
 
-_ROUND_SECONDS, _ROUND_SUBSETS = (
-    0.3,
-    10,
-)  # a round of subsets ends at these seconds, or so many for each train
-_FIRST_WORK, _MOST_WORK = 300_000, 100_000_000  # of one search
-_SMALL_GAIN = 0.01  # of the gap, in a round. Below it, larger sets are worth their time
-_LP_SECONDS_A_VISIT = 6e-4
-_WORTH_BRANCHING = 0.5  # the share of a part's loss that its linear program must explain
-_FIRST_MILP_SECONDS = 8.0
+_ROUND_SECONDS, _LEAST_SUBSETS, _SUBSETS_A_TRAIN = 0.3, 6, 4  # a round is long enough, or has enough subsets
+_SECOND_CHANCE = 4  # one in so many rounds goes to the method that has gained less
+_FIRST_WORK, _MOST_WORK = 300_000, 50_000_000  # of one search
+_SMALL_GAIN = 0.005  # of the gap, in a round. Below it, longer searches are worth their time
+_LP_SECONDS_A_PAIR = 4e-5
+_STRONG = 0.5  # the share of a part's loss that its linear program must explain, to get an integer one
+_FIRST_MILP_SECONDS, _MILP_GAIN = 4.0, 0.1  # a longer solve follows one that closes this share of the gap
 _EXACT_VISITS = 400
 
 
 class Request(NamedTuple):
     schedule: Records | None  # conflict-free; None if it is the one sent last
-    seconds: float  # to work for, by the prover's own estimate. One piece of work may take longer
-    allowance: float  # the seconds that the bound can expect in the rest of the run
+    seconds: float  # to work for. The last piece of work may take longer
+    allowance: float  # the most seconds that one piece should take
     deadline: Clock
 
 
@@ -40,6 +40,13 @@ class Answer(NamedTuple):
     seconds: float  # as measured in a timed run, and else as estimated
 
 
+@dataclass
+class _Method:
+    search: Callable[[Proof, int], Iterator[None]]
+    work: int  # the most for one search
+    rate: float = math.inf  # at which its last round narrowed the gap
+
+
 class Prover:
     def __init__(self, problem: Problem, lone_times: Array, parameters: MilpParameters, seed: int) -> None:
         self._proof, self._parameters = Proof(problem, lone_times, seed), parameters
@@ -47,80 +54,86 @@ class Prover:
         load_kernels()
 
     def work(self, request: Request) -> Answer:
-        proof, clock, exhausted = self._proof, Clock(None), False
-        proof.deadline, proof.improved, self._allowance, start = (
-            request.deadline,
-            False,
-            request.allowance,
-            proof.seconds,
-        )
+        proof, clock, ended = self._proof, Clock(None), False
+        proof.deadline, self._allowance = request.deadline, request.allowance
+        start, saved = proof.seconds, proof.saved
+
+        def seconds() -> float:
+            return clock.elapsed if proof.deadline.timed else proof.seconds - start
+
         if request.schedule is not None:
             proof.adopt(request.schedule)
         with suppress(TimeoutError):
-            while (
-                not (exhausted or proof.closed)
-                and proof.seconds < start + request.seconds
-                and proof.deadline.left
-            ):
-                exhausted = next(self._pieces, True) is True
-        seconds = clock.elapsed if proof.deadline.timed else proof.seconds - start
-        least_loss = max(proof.least_loss, proof.lost.sum() if proof.closed else 0)
+            while not (ended or proof.closed) and proof.deadline.left:
+                ended = next(self._pieces, True) is True
+                if seconds() >= request.seconds:
+                    break
+        least_loss = max(proof.least_loss, float(proof.lost.sum()) if proof.closed else 0)
         return Answer(
-            float(least_loss), proof.schedule if proof.improved else None, exhausted or proof.closed, seconds
+            least_loss, proof.schedule if proof.saved > saved else None, ended or proof.closed, seconds()
         )
 
     def _plan(self) -> Iterator[None]:
-        """Rounds of subsets take turns with the programs of large parts. It ends if nothing more can come."""
-        proof, work, programs = self._proof, _FIRST_WORK, self._programs()
-        exact_seconds = 1.0
-        while True:
-            before, gap = proof.master_loss, proof.lost.sum() - proof.master_loss
-            yield from self._round(work)
-            if proof.master_loss - before < _SMALL_GAIN * gap:
-                work = min(2 * work, _MOST_WORK)
-            if proof.master_loss <= before and len(proof.problem.visits) <= _EXACT_VISITS:
-                # The subsets leave some rules out, such as the resolution.
-                limits = Limits(min(exact_seconds, proof.deadline.left))
-                limits = limits if proof.deadline.timed else Limits(nodes=self._parameters.milp_nodes)
-                if solve_exactly(proof, self._parameters.milp_solver, limits) or not proof.deadline.timed:
+        """Rounds of subsets take turns with larger programs. It ends if nothing more can come."""
+        methods = [_Method(follow_conflicts, _FIRST_WORK), _Method(follow_neighbours, 4 * _FIRST_WORK)]
+        is_small = len(self._proof.problem.visits) <= _EXACT_VISITS
+        programs = self._exact_programs() if is_small else self._part_programs()
+        for count in itertools.count(1):
+            methods.sort(key=lambda method: -method.rate)
+            yield from self._round(methods[count % _SECOND_CHANCE == 0])
+            # A small instance needs a program only if the rules that the subsets leave out are what matters.
+            if not (is_small and any(method.rate for method in methods)):
+                if next(programs, True) and is_small:
                     return
-                proof.spent, exact_seconds = proof.spent + exact_seconds, 3 * exact_seconds
-            elif len(proof.problem.visits) > _EXACT_VISITS:
-                next(programs, None)
-            yield
+                yield
 
-    def _round(self, work: int) -> Iterator[None]:
-        proof, start = self._proof, self._proof.seconds
-        for _ in range(_ROUND_SUBSETS * len(proof.lost)):
-            yield from grow_subset(proof, work)
-            if proof.seconds > start + _ROUND_SECONDS * math.sqrt(work / _FIRST_WORK):
+    def _round(self, method: _Method) -> Iterator[None]:
+        proof = self._proof
+        start, bound, saved = proof.seconds, proof.master_loss, proof.saved
+        for count in range(1, _SUBSETS_A_TRAIN * len(proof.lost)):
+            yield from method.search(proof, int(method.work * 2 ** -proof.rng.uniform(0, 2)))
+            proof.solve_master(if_quick=True)
+            if count >= _LEAST_SUBSETS and proof.seconds > start + _ROUND_SECONDS:
                 break
-            if not proof.master.has_rules:
-                proof.solve_master()
             yield
         proof.solve_master()
+        gain = round(max(0.0, proof.master_loss - bound) + proof.saved - saved, 6)
+        method.rate = gain / (proof.seconds - start)
+        if gain < _SMALL_GAIN * (proof.lost.sum() - bound):
+            method.work = min(2 * method.work, _MOST_WORK)
         yield
 
-    def _programs(self) -> Iterator[None]:
-        """Each part gets its linear program. Where that is strong, the integer program follows."""
-        proof, promising = self._proof, []
-        for part in split_into_parts(proof):
-            # Where most trains lose nothing, they have room to avoid each other in fractions too.
-            if (proof.lost[part] > 0).sum() < (proof.priorities[part] > 0).sum() / 2:
-                continue
-            while self._allowance < _LP_SECONDS_A_VISIT * proof.problem.trains["length"][part].sum():
-                yield
-            promising.append((part, bound_part(proof, part, None)))
+    def _exact_programs(self) -> Iterator[None]:
+        proof, solver, seconds = self._proof, self._parameters.milp_solver, 1.0
+        if not proof.deadline.timed:
+            solve_exactly(proof, solver, Limits(nodes=self._parameters.milp_nodes))
+            return
+        while not solve_exactly(proof, solver, Limits(min(seconds, proof.deadline.left))):
+            seconds *= 3
             yield
-        seconds = _FIRST_MILP_SECONDS
-        while proof.deadline.timed:
-            for part, least in promising:
-                if least >= _WORTH_BRANCHING * proof.lost[part].sum() and self._allowance > seconds / 4:
-                    # HiGHS cannot resume, so the last solve takes all the time that is left.
-                    share = self._allowance / len(promising)
-                    clock = Clock(min(seconds if share > 4 * seconds else share, proof.deadline.left))
-                    bound_part(proof, part, clock)
-                    proof.spent += clock.elapsed
-                    seconds = 3 * clock.elapsed if part is promising[-1][0] else seconds
+            while self._allowance < seconds:
+                yield
+
+    def _part_programs(self) -> Iterator[None]:
+        """Each part gets its linear program. Where that is strong, ever longer integer programs follow."""
+        proof, sizes, strong = self._proof, sizes_of_trains(self._proof.problem), []
+        for part in split_into_parts(proof):
+            # Where most trains lose nothing, fractions of trains have even more room.
+            if (proof.lost[part] > 0).sum() >= (proof.priorities[part] > 0).sum() / 2:
+                while self._allowance < _LP_SECONDS_A_PAIR * sizes[part].sum():
                     yield
+                if bound_part(proof, part, None) >= _STRONG * proof.lost[part].sum():
+                    strong.append((part, _FIRST_MILP_SECONDS))
+                yield
+        while strong and proof.deadline.timed:  # HiGHS has no repeatable limit on the work at its root
+            part, seconds = strong.pop(0)
+            while self._allowance < seconds / 2:
+                yield
+            before = proof.least_loss
+            bound_part(proof, part, Clock(min(seconds, self._allowance, proof.deadline.left)))
+            proof.solve_master()
+            if proof.least_loss - before > _MILP_GAIN * (
+                proof.lost[part].sum() - proof.explained()[part].sum()
+            ):
+                strong.append((part, 3 * seconds))
             yield

@@ -57,7 +57,7 @@ class BoundStage:
                     Prover, run.problem, run.lone_times, run.parameters, run.seed
                 )
         deadline = Clock(clock.left - _RETURN_SECONDS if clock.timed else None)
-        allowance = self._credit + share * clock.left if clock.timed else self._spent
+        allowance = self._credit + share * self._effort * clock.left if clock.timed else self._spent
         schedule, self._sent = None if best.schedule is self._sent else best.schedule, best.schedule
         self._call = self._actor.call("work", Request(schedule, self._credit, allowance, deadline))
         self._collect(0 if clock.timed else math.inf)

@@ -12,7 +12,7 @@ from atmo.milp.limits import Limits
 from atmo.runtime.budget import Clock
 from atmo.timetabling.bounds.parts import bound_part, solve_exactly
 from atmo.timetabling.bounds.proof import Proof
-from atmo.timetabling.bounds.subsets import grow_subset
+from atmo.timetabling.bounds.subsets import follow_conflicts, follow_neighbours
 from atmo.timetabling.compiled.lone_times import time_alone
 from atmo.timetabling.compiled.prepared import prepared
 from atmo.timetabling.compiled.schedules import to_schedule
@@ -62,7 +62,8 @@ def case_with_a_loss(seed):
 
 def by_subsets(proof):
     for _ in range(5):
-        list(grow_subset(proof, 100_000))
+        list(follow_neighbours(proof, 100_000))
+        list(follow_conflicts(proof, 100_000))
         proof.solve_master()
 
 
