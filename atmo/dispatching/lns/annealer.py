@@ -70,12 +70,18 @@ class Annealer:
 def _move_kinds() -> Records:
     """The kinds of move, each with its chance.
 
-    Moves of few trains, within a time window and with a short push gain most for their work, so they are
-    tried most.
+    Moves of few trains and with a short push gain most for their work, so they are tried most. Those that
+    give a train priority are the ones that can undo a long wait.
     """
-    choices = list(product((2, 4, 8), (0, 1), (0, 1), (0.0, 1.0, 5.0)))
+    sizes = [(trains, False, window) for trains in (1, 2, 4, 8) for window in (False, True)] + [
+        (8, True, False)
+    ]
+    others = product((False, True), (2, 3), (0.0, 1.0, 5.0), (0.2, 1.0))
+    choices = [(*size, *other) for size, other in product(sizes, others)]
     kinds = blank_records(len(choices), MOVE_KIND)
-    kinds.trains, kinds.window, kinds.close_up, kinds.reach = zip(*choices, strict=True)
-    weights = (1 + kinds.window) * (1 + (kinds.reach == 1)) / kinds.trains
+    kinds.trains, kinds.priority, kinds.window, kinds.close_up, kinds.repairs, kinds.reach, kinds.regard = (
+        zip(*choices, strict=True)
+    )
+    weights = (1 + (kinds.reach == 1)) * np.where(kinds.priority, kinds.reach > 0, kinds.trains**-1.5)
     kinds.weight = weights / weights.sum()
     return kinds

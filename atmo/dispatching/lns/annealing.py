@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from atmo.dispatching.lns.choosing import pick_first, pick_neighbour
+from atmo.dispatching.lns.choosing import pick_blockers, pick_first, pick_harmed, pick_neighbour
 from atmo.dispatching.lns.placing import lift, place, remove
 from atmo.dispatching.lns.routing import Router, find_path
 from atmo.dispatching.lns.solution import (
@@ -31,9 +31,13 @@ from atmo.kernels.records import Array, Records, record_type
 # A kind of move.
 MOVE_KIND = record_type(
     "trains"  # the most that are taken out
+    " priority"  # take out a train and those that it waits for, and put it back first
     " window"  # take them out only around one time
-    " close_up",  # let the other trains move up before these come back
-    "reach weight",  # the longest push, in paces; the chance of this kind
+    " close_up"  # let the other trains move up before these come back
+    " repairs",  # the most attempts that may fail, to route anew a train that the move has harmed
+    "reach"  # the longest push, in paces
+    " regard"  # of the first train for the others, as a share of the usual
+    " weight",  # the chance of this kind
 )
 CHAIN_STATE = record_type("missing value best_value", "temperature regard friction")
 
@@ -91,6 +95,11 @@ def _ruin(solution: PartialSolution, chain: AnnealingChain, kind: Records) -> in
     """Take out some trains, and return their number. They come back in the order of `members`."""
     members, count, focus = chain.members, 1, as_int64(NONE)
     members[0] = pick_first(solution, chain.state[0].missing == 0)
+    if kind.priority:
+        count = pick_blockers(solution, members, kind.trains)
+        for index in range(count):
+            remove(solution, members[index], solution.trains[members[index]].stands)
+        return count
     span = 8 * solution.status[0].pace * _spread(5.0)
     for _ in range(kind.trains // 2 + below((kind.trains + 1) // 2)):
         train, time = pick_neighbour(solution, members, as_int64(count), focus, span)
@@ -132,22 +141,47 @@ def _count_missing(solution: PartialSolution) -> int:
 
 
 @inline_kernel
+def _repair(
+    solution: PartialSolution, router: Router, chain: AnnealingChain, kind: Records, threshold: int
+) -> None:
+    """Route anew the trains that a move has harmed, for as long as it costs too much."""
+    train, failures = NONE, 0
+    while solution.cells[TOTAL_ROW, TOTAL] > threshold and failures < kind.repairs:
+        total, start = solution.cells[TOTAL_ROW, TOTAL], solution.status[0].changes
+        train = pick_harmed(solution, train)
+        if train == NONE or 4 * start > len(solution.journal):
+            return
+        _draw_settings(solution, router, chain, 1.0)
+        _insert(solution, router, train, total)
+        if solution.cells[TOTAL_ROW, TOTAL] > total:
+            undo(solution, start)
+        # An attempt fails unless it wins back a quarter of the excess.
+        failures += 4 * (total - solution.cells[TOTAL_ROW, TOTAL]) < total - threshold
+
+
+@inline_kernel
 def _move(solution: PartialSolution, router: Router, chain: AnnealingChain, kind: Records) -> bool:
     """Make a move and say whether it is accepted. While trains are missing, only their number counts."""
     state, members = chain.state[0], chain.members
     allowance = int(-state.temperature * math.log(1 - np.random.random()))
     threshold = LAST_KEY if state.missing else solution.cells[TOTAL_ROW, TOTAL] + allowance
     count = _ruin(solution, chain, kind)
+    # The more repairs may follow, the further the cost may overshoot before them.
+    overshoot = 0 if state.missing else int(kind.repairs**2 * solution.status[0].scale * _spread(3.0))
     if (kind.close_up or state.missing) and not propagate(solution, as_int64(LAST_KEY)):
         return False
     for index in range(count):
-        limit = threshold
+        limit = threshold + overshoot
         for later in range(index + 1, count):
             limit += train_price(solution, members[later]) - solution.trains[members[later]].lone_price
         _draw_settings(solution, router, chain, kind.reach * (_spread(30.0) if state.missing else 1.0))
+        if index == 0:
+            router.settings[0].regard *= kind.regard
         if not _insert(solution, router, members[index], limit) and not state.missing:
             return False
     if not state.missing:
+        if solution.cells[TOTAL_ROW, TOTAL] <= threshold + overshoot:
+            _repair(solution, router, chain, kind, threshold)
         return bool(solution.cells[TOTAL_ROW, TOTAL] <= threshold)
     missing = _count_missing(solution)
     if missing > state.missing + (np.random.random() < 0.02):
@@ -207,7 +241,7 @@ def advance(
     end = status.work + work
     while status.work < end and state.best_value > status.bound:
         kind = chain.kinds[_pick_kind(chain.kinds)]
-        if state.missing and kind.window:  # a train that fails to come back must have been taken out whole
+        if state.missing and (kind.window or kind.priority):  # these need a complete solution
             status.work += 1
             continue
         if _move(solution, router, chain, kind):

@@ -6,17 +6,22 @@ from atmo.dispatching.lns.solution import (
     AHEAD,
     AT_START,
     BEHIND,
+    COLUMNS,
+    KEY,
     NEXT,
     NONE,
     ORDER_BITS,
+    PREVIOUS,
     PartialSolution,
     event_at,
     first_use_from,
+    free_key,
     is_placed,
+    price,
     time_of,
     train_price,
 )
-from atmo.kernels.jit import inline_kernel, kernel
+from atmo.kernels.jit import as_int64, inline_kernel, kernel
 from atmo.kernels.random import below
 from atmo.kernels.records import Array
 
@@ -40,11 +45,58 @@ def pick_first(solution: PartialSolution, complete: bool) -> int:
 
 
 @inline_kernel
+def pick_harmed(solution: PartialSolution, spared: int) -> int:
+    """Choose a train by how much the changes in the journal have raised its cost, or return NONE."""
+    chosen, total = NONE, 0
+    for change in range(0, solution.status[0].changes, 2):
+        event, column = divmod(solution.journal[change], COLUMNS)
+        former = solution.journal[change + 1]
+        if column == KEY and NONE < former < solution.cells[event, KEY]:
+            row = solution.operations[event]
+            if row.first_cost < row.end_cost and row.train != spared:
+                now = price(solution, event, time_of(solution.cells, event))
+                rise = now - price(solution, event, former >> ORDER_BITS)
+                total += rise
+                if np.random.random() * total < rise:
+                    chosen = row.train
+    return chosen
+
+
+@inline_kernel
 def _is_among(members: Array, count: int, train: int) -> bool:
     found = False
     for index in range(count):
         found |= members[index] == train
     return found
+
+
+@inline_kernel
+def pick_blockers(solution: PartialSolution, members: Array, most: int) -> int:
+    """Add the trains that the first of the `members` waits for at one place, and return the new count.
+
+    The longer a wait is, the likelier it is chosen.
+    """
+    cells, operations = solution.cells, solution.operations
+    operation, place, since, total = cells[solution.trains[members[0]].entry, NEXT], NONE, 0, 0
+    while operation != NONE:
+        previous, row = cells[operation, PREVIOUS], operations[operation]
+        ready = max(row.earliest, time_of(cells, previous) + operations[previous].duration)
+        wait = time_of(cells, operation) - ready
+        total += wait
+        if np.random.random() * total < wait:
+            place, since = operation, ready
+        operation = cells[operation, NEXT]
+    if place == NONE:
+        return 1
+    count = as_int64(1)
+    for use in range(operations[place].first_use, operations[place].end_use):
+        ahead = cells[use, AHEAD]
+        while count < most and ahead < len(solution.uses) and free_key(solution, ahead) >> ORDER_BITS > since:
+            if not _is_among(members, count, solution.uses[ahead].train):
+                members[count] = solution.uses[ahead].train
+                count += 1
+            ahead = cells[ahead, AHEAD]
+    return count
 
 
 @inline_kernel
