@@ -66,7 +66,7 @@ def dispatch(
     --------
     >>> result = atmo.dispatch("examples/dispatching/crossing.json", iterations=2, workers=1)
     >>> result.status, result.value
-    ('feasible', 1300)
+    ('optimal', 1300)
     """
     budget = Budget(time, iterations)
     kind, case = _case_of(problem)

@@ -30,7 +30,8 @@ class DispatchActivity(Activity):
         done, left = budget_status(run.budget, run.seconds, run.iterations)
         if run.value is None:
             return done, f"{left}, no solution yet"
-        return done, f"{left}, {run.objective} {number_text(run.value * run.problem.unit(run.objective))}"
+        value, bound = (number_text(one * run.problem.unit(run.objective)) for one in (run.value, run.bound))
+        return done, f"{left}, {run.objective} {value}, bound {bound}"
 
 
 def size_of(problem: Problem) -> str:
@@ -58,7 +59,8 @@ def print_summary(result: DispatchResult, folder: Path) -> None:
     if result.status == "optimal":
         say(f"{found} Its {result.objective} is optimal.")
     else:
-        say(f"{found} No {result.objective} can be below {number_text(result.bound)}.")
+        gap = 1 - result.bound / result.values[result.objective]
+        say(f"{found} No {result.objective} can be below {number_text(result.bound)}, a gap of {gap:.1%}.")
     for note in result.notes:
         say(note)
     say(f"Wrote {', '.join(FILES)} to {folder}.")

@@ -3,5 +3,6 @@
 The problem is that of DISPLIB (Kloster, Luteberget, Mannino and Sartor, 2025). Start with `model.py`, which
 defines it, and `checker.py`, which judges a solution. `run.py` is what every algorithm is given, and
 `registry.py` lists the algorithms. Each family of them has a package: `lns`, `graph`, `milp`, `genetic` and
-`route_selection`. `sbb` maps the problems of SBB's challenge onto the same model.
+`route_selection`. `exact` proves bounds for `lns`, and `sbb` maps the problems of SBB's challenge onto the
+same model.
 """

@@ -117,6 +117,7 @@ class Dispatching:
             raise KeyboardInterrupt
         proof = (f"The problem is infeasible: {result.infeasible}.",) if result.infeasible else ()
         values = {str(name): value for name, value in result.values.items()}
+        proved = {"bound": result.bound, "optimal": float(result.status == "optimal")}
         return Outcome(
             front=() if result.value is None else (Point((float(result.value),)),),
             solutions=() if result.solution_text is None else (result.solution_text,),
@@ -124,7 +125,7 @@ class Dispatching:
             iterations=result.iterations,
             first_feasible_seconds=result.first_feasible_seconds,
             trace=tuple((seconds, (Point((float(value),)),)) for seconds, value in result.trace),
-            measures={**result.measures, **values, "bound": result.bound},
+            measures={**result.measures, **values, **proved},
             notes=(*proof, *result.notes),
         )
 

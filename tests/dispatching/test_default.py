@@ -30,7 +30,7 @@ def test_small_problems_end_at_their_optimum_or_a_proof(objective):
             optimum(problem, objective),
         )
         assert (result.value, result.status == "infeasible") == (best, best is None), seed
-        assert best is None or result.bound <= best
+        assert best is None or result.bound == best or (problem.precedences and result.bound < best), seed
 
 
 def test_it_stops_at_its_bound():

@@ -27,7 +27,7 @@ def first_solution(run: DispatchRun) -> Solution | None:
 
     seconds = run.budget.seconds
     budget = Budget(iterations=_ROUNDS) if seconds is None else Budget(_SHARE * seconds)
-    parameters = DefaultParameters.model_validate({"walkers": 1})
+    parameters = DefaultParameters.model_validate({"walkers": 1, "proving": 0})
     inner = DispatchRun(run.problem, parameters, run.objective, budget, run.seed, InProcessExecutor(), watch)
     inner.arrays = run.arrays
     with suppress(_FoundError):

@@ -12,12 +12,15 @@ class DefaultParameters(SolverParameters):
         0.6, gt=0, le=1, description="Share of the budget until one chain is left for each worker."
     )
     heat: float = Field(
-        1.5, ge=0, le=100, description="The first temperature, in typical costs of one conflict."
+        1.3, ge=0, le=100, description="The first temperature, in typical costs of one conflict."
     )
-    cooling: float = Field(0.02, gt=0, le=1, description="The last temperature, as a share of the first.")
+    cooling: float = Field(0.04, gt=0, le=1, description="The last temperature, as a share of the first.")
     regard: float = Field(1.2, ge=0, le=100, description="Weight in routing of another train's delay.")
     friction: float = Field(
         0.1, ge=0, le=100, description="Price in routing of using up the slack of another train."
+    )
+    proving: float = Field(
+        0.5, ge=0, le=1, description="The most of the work that the exact stage gets, as a share."
     )
 
 

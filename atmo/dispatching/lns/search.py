@@ -1,10 +1,16 @@
-"""The main loop: annealing chains run in rounds on all workers, and the worse ones are dropped over time."""
+"""The main loop: annealing chains run in rounds on all workers, and the worse ones are dropped over time.
+
+In some rounds, one of the workers runs the exact stage instead.
+"""
 
 import math
+import operator
+from collections.abc import Sequence
 from contextlib import closing
-from typing import cast
+from typing import Any, cast
 
 from atmo.dispatching.arrays import solution_of
+from atmo.dispatching.exact.stage import ExactStage, Prover, run_exact
 from atmo.dispatching.lns.algorithms import DefaultParameters
 from atmo.dispatching.lns.annealer import Annealer
 from atmo.dispatching.lns.tasks import AnnealingTask, run_tasks
@@ -21,45 +27,65 @@ _WORK_A_SECOND, _LEAST_WORK_AN_OPERATION = 5e6, 800  # for a chain to show what 
 _PATIENCE_SECONDS, _PATIENCE_SHARE = 5.0, 0.3  # without a solution, before the MILP is asked
 _FOLLOW_FROM = 0.85  # of the budget: then all go on from the leader
 
+_Call = tuple[Any, ...]  # a function and its arguments
+
 
 def search(run: DispatchRun) -> None:
-    """Search until the run is finished. One iteration is one round of all chains."""
+    """Search until the run is finished. One iteration is one round."""
     parameters = cast(DefaultParameters, run.parameters)
     annealer = Annealer(run.arrays, run.objective, parameters.regard, parameters.friction)
-    shared, warm_up = run.executor.share(annealer), [AnnealingTask(None, (0,), 0.0, 0, 0.0)]
+    prover = Prover(run.arrays, annealer.solution.trains.lone_price, math.ceil(annealer.scale / 2))
+    run.bound = annealer.bound
+    shared, shared_prover = run.executor.share(annealer), run.executor.share(prover)
+    exact = ExactStage(run, parameters.proving)
+    warm_up: list[_Call] = [(run_tasks, shared, [AnnealingTask(None, (0,), 0.0, 0, 0.0)])]
+    warm_up += [(run_exact, shared_prover, exact.proof_task(), 0.0)] if parameters.proving else []
     with compile_ahead():
-        run_tasks(shared, warm_up)
-    run.executor.warm_up(run_tasks, shared, warm_up, wait=False)
-    run.bound, clock = annealer.bound, run.start_clock()
+        _call_all(warm_up)
+    run.executor.warm_up(_call_all, warm_up, wait=False)
+    clock = run.start_clock()
     # Iterations alone fix the work, so that the number of workers has no say in the result.
     lanes = run.executor.workers if clock.timed else 1
     chains: list[Array | None] = [None] * _chain_count(run, parameters.walkers, lanes)
     first_size, has_asked = len(chains), False
     while not run.finished:
-        progress = _progress(run, clock)
+        progress, seconds = _progress(run, clock), _round_seconds(clock) if clock.timed else None
         temperature = annealer.scale * parameters.heat * parameters.cooling**progress
-        seconds = _round_seconds(clock) * lanes / len(chains) if clock.timed else None
+        exact_task = exact.next_task(progress, lanes)
+        batches = min(run.executor.workers - bool(exact_task and clock.timed), len(chains))
+        each = seconds and seconds * batches / len(chains)
         tasks = [
-            AnnealingTask(cells, (run.seed, run.iterations, number), temperature, run.value, seconds)
+            AnnealingTask(cells, (run.seed, run.iterations, number), temperature, run.value, each)
             for number, cells in enumerate(chains)
         ]
-        batches = min(run.executor.workers, len(tasks))
-        parts = run.executor.map(run_tasks, [(shared, tasks[at::batches]) for at in range(batches)])
-        results = [parts[number % batches][number // batches] for number in range(len(tasks))]
-        results.sort(key=lambda result: (result.missing, result.value))
-        if best := results[0].schedule:
-            run.offer(solution_of(run.arrays, best))
+        calls: list[_Call] = [(run_tasks, shared, tasks[at::batches]) for at in range(batches)]
+        calls += [(run_exact, shared_prover, exact_task, seconds)] if exact_task else []
+        parts = run.executor.map(operator.call, calls)
         run.iterations += 1
-        kept = lanes * math.ceil((first_size / lanes) ** max(0.0, 1 - progress / parameters.culling) - 0.5)
-        chains = [
-            results[0 if progress > _FOLLOW_FROM else at].cells for at in range(min(kept, len(results)))
-        ]
+        if batches:
+            results = [parts[number % batches][number // batches] for number in range(len(tasks))]
+            results.sort(key=lambda result: (result.missing, result.value))
+            if best := results[0].schedule:
+                run.offer(solution_of(run.arrays, best))
+            kept = lanes * math.ceil(
+                (first_size / lanes) ** max(0.0, 1 - progress / parameters.culling) - 0.5
+            )
+            chains = [
+                results[0 if progress > _FOLLOW_FROM else at].cells for at in range(min(kept, len(results)))
+            ]
+        if exact_task:
+            exact.take(parts[-1], _progress(run, clock) - progress)
         is_stuck = _progress(run, clock) >= _PATIENCE_SHARE or (
             clock.timed and clock.elapsed > _PATIENCE_SECONDS
         )
-        if run.best is None and is_stuck and not has_asked:
+        if run.best is None and run.infeasible is None and is_stuck and not has_asked:
             has_asked = True
             _ask_milp(run, parameters, clock)
+
+
+def _call_all(calls: Sequence[_Call]) -> None:
+    for call in calls:
+        operator.call(*call)
 
 
 def _chain_count(run: DispatchRun, walkers: int, lanes: int) -> int:
