@@ -51,7 +51,7 @@ def search(run: DispatchRun) -> None:
     while not run.finished:
         progress, seconds = _progress(run, clock), _round_seconds(clock) if clock.timed else None
         temperature = annealer.scale * parameters.heat * parameters.cooling**progress
-        exact_task = exact.next_task(progress, lanes)
+        exact_task = exact.next_task(progress, lanes) if run.iterations else None  # a solution comes first
         batches = min(run.executor.workers - bool(exact_task and clock.timed), len(chains))
         each = seconds and seconds * batches / len(chains)
         tasks = [
