@@ -1,5 +1,6 @@
 """What `atmo solve` prints when it ends."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
@@ -201,7 +202,13 @@ def _bounds(result: Result) -> Iterator[str]:
     )
     if any(group.priority != 1 for group in result.instance.groups):
         yield "Each train counts as many times as its priority."
-    if result.ttt_bound > result.ttt_alone:
-        yield f"The MILP proved that no conflict-free timetable takes under {_duration(result.ttt_bound)}."
-    if result.conflict_free and min(one.values.ttt for one in result.front) <= result.ttt_bound + 1e-6:
+    if (unavoidable := result.ttt_bound - result.ttt_alone) > 0:
+        yield (
+            f"Trains that must meet are bound to lose {_duration(unavoidable)},"
+            f" so no conflict-free timetable takes under {_duration(result.ttt_bound)}."
+        )
+    if (gap := result.time_lost_gap) == 0:
         yield "The least travel time here meets the bound, so it is optimal."
+    elif gap and unavoidable > 0:
+        percent = math.ceil(round(100 * gap, 6))
+        yield f"A better timetable could save at most {percent}% of the least time lost here."

@@ -55,7 +55,7 @@ def advice_text(diagnosis: Diagnosis) -> str:
 
 
 def run_text(result: Result) -> str:
-    first = result.first_conflict_free_seconds
+    first, gap = result.first_conflict_free_seconds, result.time_lost_gap
     record = {
         "format": RUN_FORMAT,
         "instance": result.instance.name,
@@ -72,6 +72,7 @@ def run_text(result: Result) -> str:
         "interrupted": result.interrupted,
         "ttt_alone": _plain(result.ttt_alone),
         "ttt_bound": _plain(result.ttt_bound),
+        "time_lost_gap": None if gap is None else round(gap, 6),
         "diagnosis": result.diagnosis and _diagnosis(result.diagnosis),
         "notes": result.notes,
         "versions": versions(),

@@ -29,7 +29,7 @@ class Solution:
     id: str
     timetable: Timetable
     values: Values
-    stage: str  # that made it: colony, walk, milp, delays, genetic, retime, blend, start or offer
+    stage: str  # that made it: colony, walk, milp, bound, delays, genetic, retime, blend, start or offer
     time_lost: float  # travel time beyond that of its trains running alone, weighted like `ttt`
     labels: tuple[str, ...]  # such as "best ttt", "balanced" and "least change"
 
@@ -75,7 +75,7 @@ class Result:
     first_conflict_free_seconds: float | None
     interrupted: bool
     ttt_alone: float  # of the trains that must run, each with the network to itself
-    ttt_bound: float  # no conflict-free timetable is below it; above `ttt_alone` where the MILP proved more
+    ttt_bound: float  # no conflict-free timetable is below it; it adds what those trains are bound to lose
     archive: tuple[Values, ...]  # the colonies' own, with conflicting timetables too
     trace: tuple[tuple[float, tuple[Values, ...]], ...]  # seconds, and the least conflicting values then
     diagnosis: Diagnosis | None
@@ -89,3 +89,15 @@ class Result:
     @property
     def conflict_free(self) -> bool:
         return bool(self.front) and self.front[0].values.cfl == 0
+
+    @property
+    def time_lost_gap(self) -> float | None:
+        """The share of the least time lost that the bound does not explain, which is 0 at a proved optimum.
+
+        It is None unless some timetable is conflict-free and runs no optional train, which the bound omits.
+        """
+        times = [one.values.ttt for one in self.front if not (one.values.cfl or one.values.ntr)]
+        if not times:
+            return None
+        gap = min(times) - self.ttt_bound
+        return gap / (min(times) - self.ttt_alone) if gap > 1e-6 else 0.0

@@ -24,7 +24,8 @@ def test_the_front_has_units_time_lost_labels_bounds_and_notes(summary):
     assert "Travel time Time lost Stability Id h:mm:ss h:mm:ss s Choice" in text
     assert "1 0:20:00 0:01:40 100 fastest, balanced 2 0:20:00 0:01:40 300 most stable" in text
     assert "would take 0:18:20" in text
-    assert "no conflict-free timetable takes under 0:19:10" in text
+    assert "bound to lose 0:00:50, so no conflict-free timetable takes under 0:19:10" in text
+    assert "could save at most 50% of the least time lost" in text
     assert "Note: late" in text
     assert "optimal" not in text
     assert "optimal" in summary(replace(found, ttt_bound=1200))

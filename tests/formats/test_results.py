@@ -71,6 +71,7 @@ def test_the_record_holds_all_of_the_result(tmp_path):
         "interrupted": False,
         "ttt_alone": 1100,
         "ttt_bound": 1100,
+        "time_lost_gap": None,
         "diagnosis": {
             "proved": True,
             "trains": [{"group": "up", "train": 1}],

@@ -17,7 +17,8 @@ def test_the_page_opens_on_the_balanced_choice_with_time_lost_and_the_bound(open
     page = open_report(front)
     assert page.inner_text("#graphs h2") == "Timetable 2 (balanced)"
     assert figures(page) | {"Travel time": "0:44:00", "Above the bound": "5.6%"} == figures(page)
-    assert "No conflict-free timetable is below 0:41:40" in page.inner_text("#runs")
+    assert figures(page)["Gap in time lost"] == "58.3%"
+    assert "bound to lose 0:01:40. No conflict-free timetable is below 0:41:40" in page.inner_text("#runs")
     assert page.locator("#front-table tr.chosen td").all_inner_texts() == [
         "2",
         "0:44:00",

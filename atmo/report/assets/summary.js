@@ -58,6 +58,7 @@ function runFacts({ config, seed, workers, ants, moves, seconds, first_conflict_
 function boundFacts({ ttt_alone, ttt_bound }) {
   return [
     `Each alone on the network, the trains that must run would take ${duration(ttt_alone)}. `,
+    ttt_bound > ttt_alone ? `Those that must meet are bound to lose ${duration(ttt_bound - ttt_alone)}. ` : "",
     `No conflict-free timetable is below ${ttt_bound > ttt_alone ? duration(ttt_bound) : "that"}.`,
   ];
 }
@@ -124,7 +125,9 @@ function mainFigures(timetable, other) {
   // The bound leaves out optional trains, and a timetable that fails may lie below it.
   const bound = passes(timetable) && !values.ntr && variant.run?.ttt_bound;
   const gap = bound && figure("Above the bound", `${decimal(100 * (values.ttt / bound - 1), 1)}%`);
-  return html("dl", { class: "figures" }, figures, gap);
+  const share = values.ttt > bound ? (values.ttt - bound) / (values.ttt - variant.run?.ttt_alone) : 0;
+  const lostGap = bound && figure("Gap in time lost", `${decimal(100 * share, 1)}%`);
+  return html("dl", { class: "figures" }, figures, gap, lostGap);
 }
 
 /** The signed difference between two values of a measure, coloured by whether it is for the better. */

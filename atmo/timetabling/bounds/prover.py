@@ -23,6 +23,7 @@ _SMALL_GAIN = 0.005  # of the gap, in a round. Below it, longer searches are wor
 _LP_SECONDS_A_PAIR = 4e-5
 _STRONG = 0.5  # the share of a part's loss that its linear program must explain, to get an integer one
 _FIRST_MILP_SECONDS, _MILP_GAIN = 4.0, 0.1  # a longer solve follows one that closes this share of the gap
+_WHOLE_VISITS, _WHOLE_WORK = 1000, 8  # up to this size, all trains are a set too, with so many times the work
 _EXACT_VISITS = 400
 
 
@@ -76,9 +77,13 @@ class Prover:
     def _plan(self) -> Iterator[None]:
         """Rounds of subsets take turns with larger programs. It ends if nothing more can come."""
         methods = [_Method(follow_conflicts, _FIRST_WORK), _Method(follow_neighbours, 4 * _FIRST_WORK)]
-        is_small = len(self._proof.problem.visits) <= _EXACT_VISITS
+        proof, visits = self._proof, len(self._proof.problem.visits)
+        is_small = visits <= _EXACT_VISITS
         programs = self._exact_programs() if is_small else self._part_programs()
         for count in itertools.count(1):
+            if visits <= _WHOLE_VISITS:
+                work = _WHOLE_WORK * min(method.work for method in methods)
+                yield from follow_conflicts(proof, work, proof.must_run.nonzero()[0].tolist())
             methods.sort(key=lambda method: -method.rate)
             yield from self._round(methods[count % _SECOND_CHANCE == 0])
             # A small instance needs a program only if the rules that the subsets leave out are what matters.

@@ -35,13 +35,13 @@ def load_kernels() -> None:
     explore(*make_tree(np.zeros(1, EVENT), np.zeros(0, ROW), np.zeros(0, int), np.zeros(0, TERM), 1), 0, 1)
 
 
-def follow_conflicts(proof: Proof, most_work: int) -> Iterator[None]:
-    """Grow a set from one train, and yield after each search.
+def follow_conflicts(proof: Proof, most_work: int, trains: list[int] | None = None) -> Iterator[None]:
+    """Grow a set from one train or from these, and yield after each search.
 
     The set's best times beat the timetable's only by running into other trains, so those join it. If none is
     in the way, the timetable improves. If the set cannot do better, its loss is explained.
     """
-    trains, least, times = _first_train(proof), 0, dict[int, Array]()
+    trains, least, times = trains or _first_train(proof), 0, dict[int, Array]()
     while trains and proof.problem.trains["length"][trains].sum() <= _MOST_VISITS:
         subproblem = _subproblem(proof, trains, with_tracks=True)
         preferred = subproblem.events["preferred"]

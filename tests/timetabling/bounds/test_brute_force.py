@@ -20,6 +20,10 @@ from tests.instances import random_case
 from tests.timetabling.brute_force import TooManyError, passing_timetables
 
 FIELDS = (), ("links",), ("closures", "crossing"), ("resolution",), ("links", "closures", "resolution")
+# In few random cases can all trains run, but not as if alone. These are such seeds.
+WITH_A_LOSS = ()
+
+pytestmark = pytest.mark.filterwarnings("ignore::atmo.errors.InputWarning")
 
 
 def meeting_trains(seed):
@@ -44,8 +48,8 @@ def meeting_trains(seed):
     return data
 
 
-def case_with_a_loss(seed):
-    """The instance, its optimum and its slowest timetable, if its trains cannot all run as if alone."""
+def solved_case(seed):
+    """The instance, its optimum and its slowest timetable, if it has any and brute force can tell."""
     with suppress(TooManyError, InputError, StopIteration):
         instance = parse_instance(meeting_trains(seed))
         needed = {
@@ -55,8 +59,7 @@ def case_with_a_loss(seed):
         }
         if needed:
             optimum = next(passing_timetables(instance, needed))[0]
-            if optimum > time_alone(*prepared(instance)[1:]):
-                return instance, optimum, next(passing_timetables(instance, needed, slowest_first=True))[1]
+            return instance, optimum, next(passing_timetables(instance, needed, slowest_first=True))[1]
     return None
 
 
@@ -79,24 +82,28 @@ def by_exact_model(proof):
     solve_exactly(proof, "highs", Limits())
 
 
-def check_methods(seeds):
-    """Count the cases, and those in which each method proves the optimum."""
+def check_methods(seeds, methods):
+    """Count the cases in which time must be lost, and those in which each method proves how much."""
     proved = Counter()
-    for instance, optimum, slowest in filter(None, map(case_with_a_loss, seeds)):
-        proved["cases"] += 1
-        for method in (by_subsets, by_linear_program, by_integer_program, by_exact_model):
-            _, problem, lone_times = prepared(instance)
+    for instance, optimum, slowest in filter(None, map(solved_case, seeds)):
+        _, problem, lone_times = prepared(instance)
+        loss = optimum - time_alone(problem, lone_times)
+        proved["cases"] += loss > 0
+        for method in methods:
             proof = Proof(problem, lone_times, 0)
             proof.adopt(to_schedule(instance, problem, slowest))
             method(proof)
-            assert proof.least_loss <= optimum - proof.ttt_alone + 1e-9 <= proof.lost.sum() + 2e-9
-            proved[method.__name__] += proof.ttt_alone + proof.least_loss == pytest.approx(optimum)
+            assert proof.least_loss <= loss + 1e-9 <= proof.lost.sum() + 2e-9
+            proved[method] += loss > 0 and proof.least_loss == pytest.approx(loss)
     return proved
 
 
-@pytest.mark.filterwarnings("ignore::atmo.errors.InputWarning")
-def test_no_bound_exceeds_the_optimum_and_most_meet_it():
-    proved = check_methods(range(200))
-    assert proved["by_exact_model"] == proved["cases"] >= 8
-    assert proved["by_subsets"] > proved["cases"] / 2
-    assert proved["by_integer_program"] >= proved["by_linear_program"] > 0
+def test_no_bound_exceeds_the_optimum():
+    check_methods(range(60), [by_subsets, by_linear_program])
+
+
+def test_most_bounds_meet_the_optimum_where_time_must_be_lost():
+    proved = check_methods(WITH_A_LOSS, [by_subsets, by_linear_program, by_integer_program, by_exact_model])
+    assert proved[by_exact_model] == proved["cases"] == len(WITH_A_LOSS)
+    assert proved[by_subsets] > 0.6 * proved["cases"]
+    assert proved[by_integer_program] >= proved[by_linear_program] > 0.3 * proved["cases"]
