@@ -84,6 +84,8 @@ class Prover:
             if visits <= _WHOLE_VISITS:
                 work = _WHOLE_WORK * min(method.work for method in methods)
                 yield from follow_conflicts(proof, work, proof.must_run.nonzero()[0].tolist())
+                proof.solve_master()
+                yield
             methods.sort(key=lambda method: -method.rate)
             yield from self._round(methods[count % _SECOND_CHANCE == 0])
             # A small instance needs a program only if the rules that the subsets leave out are what matters.

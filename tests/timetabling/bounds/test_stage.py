@@ -1,10 +1,14 @@
+import numpy as np
 import pytest
 
 from atmo.formats.config_file import load_config
 from atmo.kinds.timetabling import CATALOGUE
 from atmo.runtime.budget import Budget
 from atmo.runtime.executor import InProcessExecutor, WorkerLostError
+from atmo.timetabling.bounds import parts
+from atmo.timetabling.bounds.proof import Proof
 from atmo.timetabling.bounds.stage import BoundStage
+from atmo.timetabling.bounds.subsets import follow_conflicts
 from atmo.timetabling.compiled.evaluation import evaluate
 from atmo.timetabling.pareto.archive import Candidate
 from atmo.timetabling.run import SolverRun
@@ -54,9 +58,9 @@ def test_optional_trains_count_for_nothing():
 
 
 def test_the_work_is_repeatable_and_goes_on_where_it_ended():
-    case = crossings(70)
+    case = crossings(170)
     early, again, late = (stepped(case, steps)[0] for steps in (1, 1, 3))
-    assert early.ttt_alone < early.ttt_bound == again.ttt_bound < late.ttt_bound < 70 * 1260
+    assert early.ttt_alone < early.ttt_bound == again.ttt_bound < late.ttt_bound < 170 * 1260
 
 
 @pytest.mark.parametrize("changes", [{"milp": False}, {"bound_share": 0}, {"objectives": ("st", "cfl")}])
@@ -85,3 +89,37 @@ def test_a_lost_actor_is_replaced_a_few_times(deaths, bound):
     run, stage = stepped(crossings(1), executor=Dying())
     assert (stage.exhausted, run.ttt_bound) == (True, bound)
     assert run.notes == ["The bound was given up: its node is gone."] * (deaths > 1)
+
+
+def test_the_parts_of_a_large_instance_add_up(monkeypatch):
+    monkeypatch.setattr(parts, "_PART_SIZE", 20)
+    case = crossings(8)
+    proof = Proof(case.problem, np.full(16, 600.0), 1)
+    proof.adopt(case.schedule)
+    split = parts.split_into_parts(proof)
+    assert len(split) > 1
+    assert sorted(train for part in split for train in part) == list(range(16))
+    losses = [parts.bound_part(proof, part, None) for part in split]
+    proof.solve_master()
+    assert 0 < proof.least_loss == pytest.approx(sum(losses))
+    assert proof.least_loss <= 8 * 60
+
+
+def test_three_trains_do_not_fit_on_two_tracks():
+    """Two trains stand at B when a third would pass at 1540. It must wait until the first leaves at 1900."""
+    data = line("ABC", [(f"at{time}", "ABC", time, {"run_slack": 900}) for time in (1000, 1120, 1240)])
+    for section in data["sections"]:
+        section |= {"headway": 1, "runs": [{"stock": "emu", "time": 300}]}
+    for group in data["groups"][:2]:
+        group["calls"][1] |= {"mode": "stop", "dwell": 600}
+        group["run_slack"] = 0
+    case = case_of(data)
+    schedule = case.schedule.copy()
+    schedule.track[4] = 1
+    schedule.arrival[7:] += 800
+    schedule.departure[7:] += 800
+    proof = Proof(case.problem, np.array([1200.0, 1200, 600]), 1)
+    proof.adopt(schedule)
+    list(follow_conflicts(proof, 10**6, [0, 1, 2]))
+    proof.solve_master()
+    assert proof.least_loss == proof.lost.sum() == 1901 - 1540
