@@ -3,6 +3,9 @@
 They are those of F-race (Birattari et al., 2002), with the post hoc test of Conover (1999).
 """
 
+import bisect
+import math
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -39,6 +42,17 @@ def beaten(costs: Floats, alpha: float) -> list[int]:
     test = friedman(costs, alpha)
     behind = test.rank_sums - test.rank_sums.min()
     return np.flatnonzero(behind > test.margin).tolist() if test.p < alpha else []
+
+
+def best_record(candidates: Sequence[int], blocks: Iterable[Mapping[int, float]]) -> int:
+    """The candidate whose places on its blocks are the least likely to be luck, by Fisher's method."""
+    evidence, counts = dict.fromkeys(candidates, 0.0), dict.fromkeys(candidates, 0)
+    for costs in blocks:
+        ordered = sorted(costs.values())
+        for one in costs.keys() & evidence.keys():
+            evidence[one] += math.log(len(ordered) / bisect.bisect_right(ordered, costs[one]))
+            counts[one] += 1
+    return min(candidates, key=lambda one: special.chdtrc(2 * counts[one], 2 * evidence[one]))
 
 
 def _beaten_of_two(differences: Floats, alpha: float) -> list[int]:

@@ -83,6 +83,8 @@ class Race:
         results = self._history.by_candidate
         self._drop([one for one in self.alive if self._history.crashed(one)], "crashed")
         self.alive.sort(key=lambda one: (not results[one], self._model.scores([one])[0]))
+        if upset := [one for one in self.alive[1:] if self._spared(one) and self._beats_leader(one)]:
+            self.alive.sort(key=lambda one: one not in upset)
         if len(self.alive) > 1:
             test = "Wilcoxon test" if len(self.alive) == 2 else "Friedman test"
             self._drop(self._beaten(), test)
@@ -107,7 +109,18 @@ class Race:
     def _hopeless(self) -> list[int]:
         gaps, deviations = self._model.gaps(self.alive, self.alive[0])
         behind = itertools.compress(self.alive, gaps > _HOPELESS * deviations)
-        return [one for one in behind if self._history.by_candidate[one]]
+        return [one for one in behind if self._history.by_candidate[one] and not self._spared(one)]
+
+    def _spared(self, one: int) -> bool:
+        """The model may not drop a candidate that has beaten the leader on most blocks that both ran on."""
+        own, leader = (self._history.by_candidate[each] for each in (one, self.alive[0]))
+        wins = [own[block] < leader[block] for block in own.keys() & leader.keys()]
+        return self._settings.second_chances and sum(wins) > max(1, len(wins) / 2)
+
+    def _beats_leader(self, one: int) -> bool:
+        """By Wilcoxon's test, which then overrules the model."""
+        costs = self._history.table([self.alive[0], one], list(self._history.by_candidate[one]))
+        return beaten(costs, 1 - self._settings.confidence) == [0]
 
     def _drop(self, losers: Sequence[int], reason: str) -> None:
         self.dropped |= dict.fromkeys(losers, reason)

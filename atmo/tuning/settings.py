@@ -24,7 +24,7 @@ class Settings:
     confidence: float = 0.95
     deterministic: bool = False
     whole_blocks: bool = False  # each step is one block, with all candidates on it
-    second_chances: bool = True  # for candidates with few runs; studies of version 0.1.0 give none
+    second_chances: bool = True  # for candidates with few runs or a good record; 0.1.0 gave none
 
     @property
     def step(self) -> int:

@@ -8,6 +8,7 @@ from scipy.stats import qmc
 from threadpoolctl import threadpool_limits
 
 from atmo.errors import InputError
+from atmo.tuning.elimination import best_record
 from atmo.tuning.history import Candidate, History, Runs
 from atmo.tuning.model import MOST_MODELLED, Model
 from atmo.tuning.parameter import Values
@@ -74,7 +75,9 @@ class Tuner:
                     self._schedule.finish()
                     elites = self._survivors
                     break
-                elites = self._race(elites[: self._elite_count], new, max(2 * self._step, 16))
+                elites = self._race(
+                    self._with_best_record(elites[: self._elite_count]), new, max(2 * self._step, 16)
+                )
             elites = self._final(elites)
             while self._left >= 3 * self._step and (new := beside(self._favourite)):
                 elites = self._race(elites[:1], new, self._left, final=True)
@@ -161,6 +164,14 @@ class Tuner:
             raise NoWinnerError("every candidate has crashed")
         return leaders
 
+    def _with_best_record(self, elites: list[int]) -> list[int]:
+        """The model underrates a candidate that is far better than its neighbours, but its places show it."""
+        dropped = {one for race in (*self.races, *self._schedule.races) for one in race.dropped}
+        standing = [one for one in self.model.members if one not in dropped and self.history.sound(one)]
+        if not (standing and self.settings.second_chances):
+            return elites
+        return list(dict.fromkeys([*elites, best_record(standing, self.history.by_block)]))
+
     def _challengers(self) -> list[int]:
         """One from TPE, which ranges over the whole space, and the rest from around the leaders."""
         members = self.model.members
@@ -185,7 +196,7 @@ class Tuner:
             self._give_second_chances()
             everybody = len(self.model.members)
             count = everybody if self._left >= 2 * self.settings.first_test * everybody else count
-        finalists = list(dict.fromkeys([elites[0], *self._leaders(count)]))
+        finalists = self._with_best_record(list(dict.fromkeys([elites[0], *self._leaders(count)])))
         new = self.history.runs.beside(self._favourite) if self._left >= 3 * len(finalists) else []
         return self._race(finalists, new, self._left, final=True)
 

@@ -3,13 +3,12 @@
     python -m benchmarks.tuning acotsp minisat paper --out DIR --acotsp FOLDER --smac PYTHON
     python -m benchmarks.tuning simulated --out DIR --tuners random TPE irace atmo
 
-Each finished study is kept in DIR, so the same command resumes.
+Each finished study is kept in DIR, so the same command resumes. The winners are tested at the end.
 """
 
 import argparse
 import functools
 import json
-import resource
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
@@ -54,17 +53,15 @@ def _options() -> argparse.Namespace:
     return parser.parse_args()
 
 
-def _quality(path: Path, make: Callable[[], Target], tune: Tune, budget: int, seed: int) -> float:
+def _winner(path: Path, tune: Callable[[], Values]) -> Values:
     if not path.exists():
-        target, began = make(), _cpu_seconds()
-        values = tune(target, budget, seed)
-        seconds = _cpu_seconds() - began
-        write_text(path, json.dumps({"values": values, "quality": target.quality(values), "cpu": seconds}))
-    return float(json.loads(path.read_text())["quality"])
+        write_text(path, json.dumps({"values": tune()}))
+    return dict(json.loads(path.read_text())["values"])
 
 
-def _cpu_seconds() -> float:
-    return sum(sum(resource.getrusage(who)[:2]) for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
+def _cell(sample: list[float], decimals: int) -> str:
+    error = f" ± {np.std(sample, ddof=1) / len(sample) ** 0.5:,.{decimals}f}" if sample[1:] else ""
+    return f"{np.mean(sample):,.{decimals}f}{error}"
 
 
 def compare(options: argparse.Namespace, scratch: Path) -> None:
@@ -84,16 +81,19 @@ def compare(options: argparse.Namespace, scratch: Path) -> None:
     columns = [(tuner, 1) for tuner in options.tuners] + [("atmo", 3)] * ("atmo" in options.tuners)
     rows = []
     for name in [one for given in options.targets for one in (TARGETS if given == "simulated" else [given])]:
-        make = functools.cache(makers.get(name, functools.partial(TARGETS.__getitem__, name)))
+        target = TARGETS[name] if name in TARGETS else makers[name]()
         budget, repeats, decimals = SIZES[name]
-        rows.append([f"`{name}`"])
-        for tuner, divisor in columns:
-            part, sample = budget // divisor, []
-            for seed in range(1, 2 if tuner == "untuned" else (options.repeats or repeats) + 1):
-                path = options.out / f"{name}-{tuner}-{part}-{seed}.json"
-                sample.append(_quality(path, make, tuners[tuner], part, seed))
-            error = f" ± {np.std(sample, ddof=1) / len(sample) ** 0.5:,.{decimals}f}" if sample[1:] else ""
-            rows[-1].append(f"{np.mean(sample):,.{decimals}f}{error}")
+        winners = {
+            (tuner, divisor, seed): _winner(
+                options.out / f"{name}-{tuner}-{budget // divisor}-{seed}.json",
+                functools.partial(tuners[tuner], target, budget // divisor, seed),
+            )
+            for tuner, divisor in columns
+            for seed in range(1, 2 if tuner == "untuned" else (options.repeats or repeats) + 1)
+        }
+        found = dict(zip(winners, target.qualities(list(winners.values())), strict=True))
+        samples = ([found[key] for key in found if key[:2] == column] for column in columns)
+        rows.append([f"`{name}`", *(_cell(sample, decimals) for sample in samples)])
     print_table(["Target", *(tuner + ", a third" * (divisor > 1) for tuner, divisor in columns)], rows)
 
 

@@ -70,7 +70,7 @@ def on_clock(folder: Path, names: Sequence[str], repeats: int) -> None:
             run_pool = SimulatedRunPool(target, partial(lambda count, _: count, cores), charged=True)
             findings = study(target, run_pool, Path(tempfile.mkdtemp(dir=folder)), 5000, seed=seed)
             shares.append(_busy([(run.start, run.end) for run in run_pool.runs], cores))
-            losses.append(f"{target.quality(findings.winner.values):.3f}")
+            losses.append(f"{target.loss(findings.winner.values):.3f}")
         rows.append([f"`{name}`", cores, *(f"{one:.1f}" for one in np.mean(shares, 0)), ", ".join(losses)])
     print_table(["Target", "Cores", *_BUSY, "Winners' losses"], rows)
 

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
+from unittest import mock
 
 from atmo.campaign.runs import Record, RunSpec
 from atmo.contract import Outcome, Point
@@ -93,11 +94,12 @@ def study(
     )
     more = {"instances": [{"list": str(folder / "list.txt")}], "ablation_runs": 0, **size, **keys}
     loaded = load_scenario(scenario | more)
-    findings, _ = conduct(
-        loaded,
-        folder / "out",
-        lambda: contextlib.nullcontext(run_pool),
-        tracking=False,
-        retry_failed=retry_failed,
-    )
+    with mock.patch("atmo.tuning.driver.write_study"):  # Optuna's file would take longer than the study
+        findings, _ = conduct(
+            loaded,
+            folder / "out",
+            lambda: contextlib.nullcontext(run_pool),
+            tracking=False,
+            retry_failed=retry_failed,
+        )
     return findings

@@ -1,7 +1,5 @@
 """The paper's colonies as a target: Table 4's space, with a few iterations on lines with few trains."""
 
-import numpy as np
-
 from atmo.campaign.runs import Case, RunSpec
 from atmo.contract import Config, Point
 from atmo.formats.config_file import load_config
@@ -24,6 +22,7 @@ class Colonies(Target):
     """Each instance's bounds come from a run of `default` that is the same in every process."""
 
     instances = _TRAINING
+    tests = tuple((_TRAINING + one, seed) for one in range(_TESTING) for seed in range(_TEST_SEEDS))
 
     def __init__(self) -> None:
         self._kind = Timetabling()
@@ -42,10 +41,6 @@ class Colonies(Target):
         case = self._cases[instance]
         front = self._front(case, self._target.config(values, 0), seed, _BUDGET)
         return front_cost(front, case.objectives, self._bounds[instance])
-
-    def quality(self, values: Values) -> float:
-        unseen = range(_TRAINING, _TRAINING + _TESTING)
-        return float(np.mean([self.cost(values, one, seed) for one in unseen for seed in range(_TEST_SEEDS)]))
 
     def _case(self, seed: int) -> Case:
         plan = TimetablingCase(generate("bb", seed=seed, window=30, removed=_GROUPS_REMOVED).instance)

@@ -24,8 +24,8 @@ def _arguments(space: Space, values: Values) -> list[str]:
 class Acotsp(Target):
     """The length of a tour through random cities, in the space that ACOTSPQAP has for irace."""
 
-    instances = 20
-    _TESTING, _CITIES, _SECONDS = 50, 300, 0.02
+    instances, tests = 20, tuple((one, one) for one in range(20, 70))
+    _CITIES, _SECONDS = 300, 0.02
 
     def __init__(self, home: Path, scratch: Path) -> None:
         self._program, self._scratch = home.absolute() / "acotsp", scratch
@@ -37,7 +37,7 @@ class Acotsp(Target):
         given = zip(names.split(), row.replace('"', "").split(), strict=True)
         self.start = self.space.read({name: text for name, text in given if text != "NA"}, "default.txt")
         head = f"NAME : random\nTYPE : TSP\nDIMENSION : {self._CITIES}\nEDGE_WEIGHT_TYPE : EUC_2D\n"
-        for number in range(self.instances + self._TESTING):
+        for number in range(self.instances + len(self.tests)):
             cities = np.random.default_rng([1, number]).integers(10_000, size=(self._CITIES, 2))
             rows = "".join(f"{city} {x} {y}\n" for city, (x, y) in enumerate(cities, 1))
             (scratch / f"{number}.tsp").write_text(f"{head}NODE_COORD_SECTION\n{rows}EOF\n")
@@ -48,10 +48,6 @@ class Acotsp(Target):
         printed = subprocess.run(command, cwd=self._scratch, capture_output=True, text=True, check=False)
         # A run that crashes costs more than any tour that ACOTSP builds.
         return float(found[1]) if (found := re.search(r"Best (\d+),", printed.stdout)) else 1e6
-
-    def quality(self, values: Values) -> float:
-        unseen = range(self.instances, self.instances + self._TESTING)
-        return float(np.mean([self.cost(values, one, one) for one in unseen]))
 
 
 def _flag(name: str) -> Parameter:
@@ -75,14 +71,14 @@ _MINISAT: list[tuple[Parameter, Value]] = [
 class Minisat(Target):
     """Milliseconds to decide a random 3-SAT formula at the threshold, or the bound if that is less."""
 
-    instances, bound = 50, 100.0
+    instances, tests, bound = 50, tuple((one, one) for one in range(50, 200)), 100.0
     space = Space([parameter for parameter, _ in _MINISAT])
-    _TESTING, _VARIABLES = 150, 140
+    _VARIABLES = 140
 
     def __init__(self, scratch: Path) -> None:
         self._scratch, self.start = scratch, {parameter.name: value for parameter, value in _MINISAT}
         count = round(4.26 * self._VARIABLES)
-        for number in range(self.instances + self._TESTING):
+        for number in range(self.instances + len(self.tests)):
             rng = np.random.default_rng([2, number])
             variables = 1 + rng.random((count, self._VARIABLES)).argpartition(3)[:, :3]
             rows = "".join(f"{a} {b} {c} 0\n" for a, b, c in variables * rng.choice([-1, 1], (count, 3)))
@@ -91,10 +87,6 @@ class Minisat(Target):
     def cost(self, values: Values, instance: int, seed: int, bound: float | None = None) -> float:
         switches = ["-verb=0", f"-rnd-seed={seed + 1}", *_arguments(self.space, values)]
         return _milliseconds(["minisat", *switches, f"{self._scratch}/{instance}.cnf"], bound or self.bound)
-
-    def quality(self, values: Values) -> float:
-        unseen = range(self.instances, self.instances + self._TESTING)
-        return float(np.mean([self.cost(values, one, one) for one in unseen]))
 
 
 def _milliseconds(command: list[str], bound: float) -> float:

@@ -1,7 +1,7 @@
 """Simulated targets that cost nothing to run. Each has a loss whose least value is 0."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -33,8 +33,8 @@ class Simulated(Target):
         own = [int(1e6 * (position + 1)) for position in centred]
         return float(level + scale * self.noise(tilted, np.random.default_rng([seed, instance, *own])))
 
-    def quality(self, values: Values) -> float:
-        return self.loss(values)
+    def qualities(self, winners: Sequence[Values]) -> list[float]:
+        return list(map(self.loss, winners))
 
 
 def _reals(count: int, low: float = 0, high: float = 1) -> list[Parameter]:

@@ -1,6 +1,9 @@
 """What every tuner is given."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
+
+import numpy as np
 
 from atmo.tuning.parameter import Values
 from atmo.tuning.space import Space
@@ -11,12 +14,14 @@ class Target(ABC):
 
     space: Space
     instances: int  # for training; the test instances have the numbers that follow
+    tests: Sequence[tuple[int, int]] = ()  # each an instance and a seed
     start: Values | None = None  # the untuned values, which every tuner gets
     bound: float | None = None
 
     @abstractmethod
     def cost(self, values: Values, instance: int, seed: int, bound: float | None = None) -> float: ...
 
-    @abstractmethod
-    def quality(self, values: Values) -> float:
-        """How a choice does beyond the training instances. Lower is better."""
+    def qualities(self, winners: Sequence[Values]) -> list[float]:
+        """Their mean costs in the tests. They take turns, so that a slow hour of the machine falls on all."""
+        costs = [[self.cost(values, *block) for values in winners] for block in self.tests]
+        return list(np.mean(costs, axis=0))

@@ -90,6 +90,16 @@ def test_a_study_keeps_the_rules_of_its_space_and_budget_and_finds_the_optimum()
     assert min(Counter(block for _, block in runs).most_common(3))[1] > 5  # blocks are shared
 
 
+def test_a_start_that_beats_all_on_a_plateau_is_not_left_behind():
+    space = Space([Parameter(f"x{number}", "real", (0, 1)) for number in range(12)])
+    start = dict.fromkeys(space.by_name, 0.5)
+
+    def evaluate(pairs):
+        return [-1 if one.values == start else int(2.5 * one.values["x0"]) for one, _ in pairs]
+
+    assert Tuner(space, Stepwise(evaluate), 5, Settings(150)).tune([start]).values == start
+
+
 def test_a_study_in_which_all_crash_has_no_winner():
     with pytest.raises(NoWinnerError):
         Tuner(LINE, Stepwise(lambda pairs: [math.inf] * len(pairs)), 3, Settings(30)).tune()
