@@ -14,4 +14,8 @@ def no_garbage_collection() -> Iterator[None]:
         yield
     finally:
         if was_enabled:
+            if not gc.get_freeze_count():
+                # This makes the new objects old without a visit. Or each generation would see them all.
+                gc.freeze()
+                gc.unfreeze()
             gc.enable()

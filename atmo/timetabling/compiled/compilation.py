@@ -27,7 +27,8 @@ from atmo.timetabling.compiled.problem import (
 )
 from atmo.timetabling.model.curves import Shape
 from atmo.timetabling.model.instance import EVENTS, HeadwayRule, Instance
-from atmo.timetabling.model.routes import Leg, Route, RouteCall, resolve_routes
+from atmo.timetabling.model.lone_run import lone_runs
+from atmo.timetabling.model.routes import Leg, Route, RouteCall
 from atmo.timetabling.model.windows import Freedom, Option, freedom_alone, run_span, train_shifts
 from atmo.timetabling.objectives import OBJECTIVES, SUMS, Objective, Rates
 
@@ -37,8 +38,8 @@ Fields = dict[str, Any]
 
 def compile_instance(instance: Instance) -> Problem:
     rows = _Rows(instance)
-    for route in resolve_routes(instance):
-        rows.add_group(route)
+    for run in lone_runs(instance):
+        rows.add_group(run.route, run.freedom)
     calls, visits = _records(rows.calls, CALL), _records(rows.visits, VISIT)
     calls.clearance = np.array(rows.clearances)[calls.section]
     cap, (links, vehicles) = instance.stability_cap, compile_links(instance, visits)
@@ -82,9 +83,8 @@ class _Rows:
         self.option_tracks: list[int] = []
         self.lone_schedule: list[tuple[int, int, int, bool]] = []
 
-    def add_group(self, route: Route) -> None:
-        group, freedom = route.group, freedom_alone(route)
-        shifts = train_shifts(route)
+    def add_group(self, route: Route, freedom: Freedom) -> None:
+        group, shifts = route.group, train_shifts(route)
         uneven = shifts != [rank * group.period for rank in range(group.count)]
         common = {"kind": _KINDS[group.type], "priority": group.priority}
         common |= {"first_call": len(self.calls), "length": len(route.calls)}

@@ -5,14 +5,13 @@ import numpy as np
 from atmo.kernels.records import Array
 from atmo.timetabling.compiled.problem import OPTIONAL, Problem
 from atmo.timetabling.model.instance import Instance
-from atmo.timetabling.model.lone_run import quickest_durations
-from atmo.timetabling.model.routes import resolve_routes
+from atmo.timetabling.model.lone_run import lone_runs
 
 
 def lone_travel_times(instance: Instance, problem: Problem) -> Array:
     """The longer of the quickest path and the time that the windows force. Never above the true least."""
     trains, visits = problem.trains, problem.visits
-    quickest = np.array([sum(quickest_durations(route)) for route in resolve_routes(instance)], dtype=float)
+    quickest = np.array([sum(run.quickest) for run in lone_runs(instance)], dtype=float)
     last_visit = trains.first_visit + trains.length - 1
     forced = visits.earliest_arrival[last_visit] - visits.latest_departure[trains.first_visit]
     return np.maximum(quickest[trains.group], forced)

@@ -3,6 +3,8 @@
 from typing import NamedTuple
 
 from atmo.kernels.records import Array
+from atmo.runtime.garbage import no_garbage_collection
+from atmo.runtime.memo import remember_last
 from atmo.timetabling.compiled.compilation import compile_instance
 from atmo.timetabling.compiled.lone_times import lone_travel_times
 from atmo.timetabling.compiled.problem import Problem
@@ -15,11 +17,8 @@ class Prepared(NamedTuple):
     lone_times: Array
 
 
-_last: list[Prepared] = []
-
-
+@remember_last
 def prepared(instance: Instance) -> Prepared:
-    if not (known := next((one for one in _last if one.instance is instance), None)):
+    with no_garbage_collection():
         problem = compile_instance(instance)
-        _last[:] = [known := Prepared(instance, problem, lone_travel_times(instance, problem))]
-    return known
+        return Prepared(instance, problem, lone_travel_times(instance, problem))

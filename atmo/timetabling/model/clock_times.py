@@ -24,6 +24,7 @@ def parse_time(text: str) -> int:
     raise ValueError(f"{shown(text)} is not a time: {HOW_TO_WRITE}")
 
 
+@lru_cache(maxsize=2 * DAY, typed=True)  # a front names each second of its day many times
 def format_time(seconds: int) -> str:
     """`HH:MM:SS`, with hours that may pass 24."""
     if seconds < 0:

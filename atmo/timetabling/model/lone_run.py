@@ -2,8 +2,10 @@
 
 from typing import NamedTuple
 
-from atmo.timetabling.model.routes import Route
-from atmo.timetabling.model.windows import Option, call_options, run_span
+from atmo.runtime.memo import remember_last
+from atmo.timetabling.model.instance import Instance
+from atmo.timetabling.model.routes import Route, resolve_routes
+from atmo.timetabling.model.windows import Freedom, Option, call_options, freedom_alone, run_span
 
 
 class _Reached(NamedTuple):
@@ -14,6 +16,20 @@ class _Reached(NamedTuple):
     run: int = 0
     dwell: int = 0
     before: "_Reached | None" = None
+
+
+class LoneRun(NamedTuple):
+    """A group's first train, with its `quickest_durations` and its `freedom_alone`."""
+
+    route: Route
+    quickest: list[int]
+    freedom: Freedom
+
+
+@remember_last
+def lone_runs(instance: Instance) -> list[LoneRun]:
+    """In the order of the groups."""
+    return [LoneRun(one, quickest_durations(one), freedom_alone(one)) for one in resolve_routes(instance)]
 
 
 def quickest_durations(route: Route) -> list[int]:

@@ -4,6 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 from typing import Literal
 
+from atmo.runtime.memo import remember_last
 from atmo.timetabling.model.instance import (
     EVENTS,
     Call,
@@ -119,6 +120,7 @@ def directions(section: Section, run: Run | Curve) -> list[Direction]:
     return [direction for direction in open_to if run.direction in ("both", direction)]
 
 
+@remember_last
 def resolve_routes(instance: Instance) -> list[Route]:
     """The routes of a valid instance, in the order of its groups."""
     network = Network(instance)

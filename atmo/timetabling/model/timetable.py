@@ -2,6 +2,8 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
+from itertools import groupby
+from operator import itemgetter
 from typing import Any, NamedTuple, Self
 
 from atmo.timetabling.model.routes import Mode
@@ -28,9 +30,9 @@ class Timetable:
 
 def journeys_of(timetable: Timetable) -> dict[tuple[str, int], list[Row]]:
     """Each train's rows, by its group and its number in the group."""
-    journeys = defaultdict(list)
-    for row in timetable.rows:
-        journeys[row.group, row.train].append(row)
+    journeys: dict[tuple[str, int], list[Row]] = defaultdict(list)
+    for train, rows in groupby(timetable.rows, itemgetter(0, 1)):
+        journeys[train] += rows
     return dict(journeys)
 
 
