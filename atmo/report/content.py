@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict
+from operator import attrgetter
 from typing import Any
 
 from atmo.report.corridors import find_corridors, location_name
@@ -13,13 +14,12 @@ from atmo.report.savings import savings_against_start
 from atmo.report.variant import Simulated, Variant, differences
 from atmo.timetabling.analysis.alternatives import alternatives_of
 from atmo.timetabling.analysis.changes import advice_in_words, changes_of
-from atmo.timetabling.checker.verdict import Checker, Conflict, Verdict
+from atmo.timetabling.checker.verdict import BUFFER_REACH, Conflict, Verdict, kept_verdict
 from atmo.timetabling.model.instance import Instance
 from atmo.timetabling.model.timetable import Timetable, Values
 from atmo.timetabling.objectives import CHOICES, OBJECTIVES
 from atmo.timetabling.result import Result, Solution
 
-BUFFER_REACH = 120  # seconds above the smallest buffer, within which a buffer counts as tight
 MOST_BUFFERS, MOST_FAULTS, MOST_CONFLICTS, MOST_CHANGES = 50, 500, 2000, 100  # listed for a timetable
 
 _RUN_FACTS = (
@@ -57,16 +57,16 @@ def page_content(variants: Sequence[Variant]) -> dict[str, Any]:
 
 def _variant(variant: Variant) -> dict[str, Any]:
     instance, result = variant.instance, variant.result
-    packing, checker = Packing(instance), Checker(instance, BUFFER_REACH)
+    packing = Packing(instance)
     made = {one.id: one for one in result.front} if result else {}
-    verdicts = {name: checker.check(timetable) for name, timetable in variant.timetables.items()}
+    verdicts = {name: kept_verdict(instance, timetable) for name, timetable in variant.timetables.items()}
     front = [
         _timetable(variant, name, one, verdicts[name], packing) | _origin(made.get(name), verdicts[name])
         for name, one in variant.timetables.items()
     ]
     start = savings = None
     if result and result.start:
-        verdict = checker.check(result.start.timetable)
+        verdict = kept_verdict(instance, result.start.timetable)
         start = _timetable(variant, "start", result.start.timetable, verdict, packing)
         savings = savings_against_start(variant, verdicts, verdict)
     return {
@@ -131,7 +131,8 @@ def _timetable(
 ) -> dict[str, Any]:
     """One timetable's data. Its values are the checker's, as a file may have been edited since its run."""
     journeys, simulated = journeys_of(variant.instance, timetable), variant.simulated.get(name)
-    lost = round(sum(map(packing.time_lost, journeys)), 3)
+    packed = [packing.add(journey) for journey in journeys]
+    lost = round(sum(seconds for _, seconds in packed), 3)
     values = verdict.values.by_name() | {"lost": lost}
     # The checker leaves such a group out, which would make every sum look better than it is.
     groups = {group.id for group in variant.instance.groups}
@@ -148,7 +149,7 @@ def _timetable(
         "simulation": simulated and simulated.figures.as_data(),
         "bands": simulated
         and [simulated.bands[one.rows[0][:2]].round().astype(int).ravel().tolist() for one in journeys],
-        "journeys": [packing.add(journey) for journey in journeys],
+        "journeys": [index for index, _ in packed],
         "faults": [fault._asdict() for fault in verdict.faults[:MOST_FAULTS]],
         "conflicts": [pair._asdict() for pair in verdict.conflicts[:MOST_CONFLICTS]],
         "buffers": [pair._asdict() for pair in _tightest(verdict.close_pairs)],
@@ -172,6 +173,8 @@ def _simulated_values(simulated: Simulated) -> dict[str, float]:
 def _tightest(pairs: Iterable[Conflict]) -> list[Conflict]:
     """The smallest buffers, one for each pair of trains, or one close pair would fill the list."""
     by_trains: dict[frozenset[object], Conflict] = {}
-    for pair in sorted(pairs, key=lambda pair: (pair.buffer, pair.time)):
+    for pair in sorted(pairs, key=attrgetter("buffer", "time")):
         by_trains.setdefault(frozenset((pair.first, pair.second)), pair)
-    return list(by_trains.values())[:MOST_BUFFERS]
+        if len(by_trains) == MOST_BUFFERS:
+            break
+    return list(by_trains.values())

@@ -1,14 +1,13 @@
 """The trains of any timetable, sound or not, and the parts of their journeys that a corridor shows."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from atmo.report.corridors import Corridor
-from atmo.timetabling.checker.conflicts import Train
 from atmo.timetabling.model.instance import Group, Instance
 from atmo.timetabling.model.timetable import Row, Timetable
+from atmo.timetabling.model.timetable import journeys_of as rows_by_train
 
 UNKNOWN_CATEGORY = "not in the instance"
 
@@ -52,15 +51,9 @@ def category_of(group: Group) -> str:
 
 def journeys_of(instance: Instance, timetable: Timetable) -> list[Journey]:
     """Split a timetable into journeys. Rows at locations that the instance lacks are left out."""
-    groups, places = (
-        {group.id: group for group in instance.groups},
-        {place.id for place in instance.locations},
-    )
-    trains: dict[Train, list[Row]] = defaultdict(list)
-    for row in timetable.rows:
-        if row.location in places:
-            trains[row[:2]].append(row)
-    return [Journey(groups.get(group), rows) for (group, _), rows in trains.items()]
+    groups, places = {one.id: one for one in instance.groups}, {one.id for one in instance.locations}
+    known = Timetable(tuple([row for row in timetable.rows if row.location in places]))
+    return [Journey(groups.get(group), rows) for (group, _), rows in rows_by_train(known).items()]
 
 
 def passages_on(corridor: Corridor, journeys: list[Journey]) -> list[Passage]:

@@ -1,12 +1,11 @@
 """The journeys of many timetables as few numbers, which `trains.js` unpacks."""
 
+from operator import attrgetter
 from typing import Any
 
 from atmo.report.journeys import Journey
 from atmo.timetabling.model.instance import Instance
-from atmo.timetabling.model.lone_run import quickest_durations
-from atmo.timetabling.model.routes import Route, resolve_routes
-from atmo.timetabling.model.windows import freedom_alone
+from atmo.timetabling.model.lone_run import LoneRun, lone_runs
 
 
 class Packing:
@@ -24,28 +23,24 @@ class Packing:
             place.id: {track.id: index for index, track in enumerate(place.tracks)}
             for place in instance.locations
         }
-        self._planned = {route.group.id: route for route in resolve_routes(instance)}
+        self._planned = {run.route.group.id: run for run in lone_runs(instance)}
         self._route_indices: dict[tuple[str, ...], int] = {}
 
-    def add(self, journey: Journey) -> int:
-        """Add a journey unless it is already there, and return its index."""
-        numbers, left = [self._route_index(journey), journey.rows[0].train], 0
+    def add(self, journey: Journey) -> tuple[int, float]:
+        """Add a journey unless it is already there. Returns its index, and its time lost."""
+        route = self._route_index(journey)
+        numbers, left = [route, journey.rows[0].train], 0
         for _, _, location, arrival, departure, track, mode in journey.rows:
             tracks = self.tracks[location]
-            track_index = tracks.setdefault(track, len(tracks))
-            numbers += arrival - left, departure - arrival, 2 * track_index + (mode == "stop")
+            if track not in tracks:
+                tracks[track] = len(tracks)
+            numbers += arrival - left, departure - arrival, 2 * tracks[track] + (mode == "stop")
             left = departure
-        return self.journeys.setdefault(tuple(numbers), len(self.journeys))
-
-    def time_lost(self, journey: Journey) -> float:
-        """The travel time beyond that of running alone, weighted by priority. None off the route."""
-        alone = self.routes[self._route_index(journey)].get("alone")
-        if alone is None or journey.group is None:
-            return 0
-        return float(journey.group.priority * (journey.rows[-1].arrival - journey.rows[0].departure - alone))
+        index = self.journeys.setdefault(tuple(numbers), len(self.journeys))
+        return index, _time_lost(journey, self.routes[route].get("alone"))
 
     def _route_index(self, journey: Journey) -> int:
-        key = (journey.rows[0].group, *(row.location for row in journey.rows))
+        key = (journey.rows[0].group, *map(attrgetter("location"), journey.rows))
         if key not in self._route_indices:
             self._route_indices[key] = len(self.routes)
             self.routes.append(self._route(journey, key[0], list(key[1:])))
@@ -60,9 +55,16 @@ class Packing:
         return route | _running_alone(self._planned[name]) if on_its_route else route
 
 
-def _running_alone(route: Route) -> dict[str, Any]:
+def _time_lost(journey: Journey, alone: int | None) -> float:
+    """The travel time beyond that of running alone, weighted by priority. None off the route."""
+    if alone is None or journey.group is None:
+        return 0
+    return float(journey.group.priority * (journey.rows[-1].arrival - journey.rows[0].departure - alone))
+
+
+def _running_alone(run: LoneRun) -> dict[str, Any]:
     """The travel time alone: the longer of the quickest way and the time that the windows force."""
-    quickest, freedom = quickest_durations(route), freedom_alone(route)
+    route, quickest, freedom = run
     return {
         "sections": [call.leg.section.id for call in route.calls if call.leg],
         "quickest": quickest,

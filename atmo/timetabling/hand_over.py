@@ -5,6 +5,7 @@ import functools
 from atmo.kernels.records import Records
 from atmo.runtime.garbage import no_garbage_collection
 from atmo.timetabling.checker.locks import broken_locks, has_locks
+from atmo.timetabling.checker.verdict import kept_verdict
 from atmo.timetabling.compiled.problem import NONE
 from atmo.timetabling.compiled.schedules import to_schedule, to_timetable
 from atmo.timetabling.model.timetable import Timetable, Values
@@ -59,7 +60,7 @@ def _checked_front(run: SolverRun, keeps_locks: bool) -> tuple[Solution, ...]:
     @functools.cache
     def checked(candidate: Candidate) -> tuple[Timetable, Values] | None:
         timetable = to_timetable(run.instance, candidate.schedule)
-        verdict = run.checker.check(timetable)
+        verdict = kept_verdict(run.instance, timetable)
         causes: list[object] = list(verdict.faults[:1])
         if verdict.values.cfl > candidate.values.cfl:
             causes.append(f"it has a conflict that the solver did not count, {verdict.conflicts[0]}")
@@ -88,7 +89,7 @@ def _checked_front(run: SolverRun, keeps_locks: bool) -> tuple[Solution, ...]:
 
 def _checked_start(run: SolverRun) -> Solution | None:
     """The starting timetable, to measure savings against. One that breaks hard rules is no measure."""
-    if not run.start or (verdict := run.checker.check(run.start)).faults:
+    if not run.start or (verdict := kept_verdict(run.instance, run.start)).faults:
         return None
     lost = _time_lost(run, to_schedule(run.instance, run.problem, run.start), verdict.values)
     return Solution("start", run.start, verdict.values._replace(dly=run.start_delay), "start", lost, ())

@@ -1,11 +1,12 @@
 """A few timetables of a front that differ in more than seconds: in their trains, crossings or orders."""
 
-from collections import defaultdict
 from collections.abc import Iterator
-from itertools import pairwise
 from typing import NamedTuple
 
+import numpy as np
+
 from atmo.errors import counted
+from atmo.runtime.memo import remember_last
 from atmo.timetabling.model.instance import Instance
 from atmo.timetabling.model.links import Train
 from atmo.timetabling.model.routes import resolve_routes
@@ -15,8 +16,7 @@ from atmo.timetabling.result import LEAST_CHANGE, Result, Solution
 MOST_ALTERNATIVES = 5
 MOST_COMPARED = 30  # timetables of a larger front are sampled
 MOST_EXAMPLES = 2
-
-Run = tuple[Train, int]  # a train, and the position of the call that the run leaves
+_NONE = -1
 
 
 class Alternative(NamedTuple):
@@ -26,6 +26,7 @@ class Alternative(NamedTuple):
     differences: tuple[str, ...]
 
 
+@remember_last
 def alternatives_of(result: Result) -> list[Alternative]:
     """Up to five timetables, or fewer if the rest are the same plans at other seconds.
 
@@ -57,6 +58,12 @@ class _Network:
             route.group.id: [(call.leg.section.id, call.leg.direction) for call in route.calls if call.leg]
             for route in resolve_routes(instance)
         }
+        # The runs of all trains are numbered, train by train.
+        self.trains = sorted((group.id, rank + 1) for group in instance.groups for rank in range(group.count))
+        lengths = [len(self.legs[group]) for group, _ in self.trains]
+        numbers = {section.id: number for number, section in enumerate(instance.sections)}
+        self.train_of = np.repeat(np.arange(len(self.trains)), lengths)
+        self.section_of = np.array([numbers[one] for group, _ in self.trains for one, _ in self.legs[group]])
 
     def name(self, train: Train) -> str:
         return self.groups[train[0]].train_name(train[1])
@@ -67,17 +74,20 @@ class _Plan:
 
     def __init__(self, network: _Network, solution: Solution) -> None:
         self._network, self.solution, self.journeys = network, solution, journeys_of(solution.timetable)
-        entries = defaultdict(list)
-        for train, rows in self.journeys.items():
-            for position, (section, _) in enumerate(network.legs[train[0]]):
-                entries[section].append((rows[position].departure, train, position))
-        self.orders: dict[str, list[Run]] = {
-            section: [entry[1:] for entry in sorted(own)] for section, own in entries.items()
-        }
-        self._successions = {hash(pair) for order in self.orders.values() for pair in pairwise(order)}
+        runs = np.flatnonzero(
+            np.array([train in self.journeys for train in network.trains])[network.train_of]
+        )
+        entries = [row.departure for train in network.trains for row in self.journeys.get(train, ())[:-1]]
+        self.order = runs[np.lexsort((np.array(entries), network.section_of[runs]))]  # section by section
+        sections = network.section_of[self.order]
+        self._next = np.full(len(network.train_of), _NONE)  # the run that follows each on its section
+        self._next[self.order[:-1]] = np.where(sections[1:] == sections[:-1], self.order[1:], _NONE)
 
     def distance(self, other: "_Plan") -> int:
-        return len(self._successions ^ other._successions) + len(self.journeys.keys() ^ other.journeys.keys())
+        """The successions and the trains that only one of the two has."""
+        unlike = self._next != other._next
+        successions = sum(int((plan._next[unlike] != _NONE).sum()) for plan in (self, other))
+        return successions + len(self.journeys.keys() ^ other.journeys.keys())
 
     def differences(self, base: "_Plan") -> Iterator[str]:
         for verb, one, other in (("adds", self, base), ("leaves out", base, self)):
@@ -91,17 +101,18 @@ class _Plan:
 
     def _swapped(self, base: "_Plan") -> set[tuple[Train, Train]]:
         """The pairs with another order on some section. Sorting by insertion meets just those."""
+        network, rank = self._network, np.full(len(self._next), _NONE)
+        rank[base.order] = np.arange(len(base.order))
+        ranks, trains = rank[self.order], network.train_of[base.order].tolist()
         swapped = set()
-        for section, order in self.orders.items():
-            rank = {run: position for position, run in enumerate(base.orders.get(section, ()))}
-            done: list[Run] = []
-            for run in (run for run in order if run in rank):
-                at = len(done)
-                while at and rank[done[at - 1]] > rank[run]:
-                    at -= 1
-                    swapped.add((min(run[0], done[at][0]), max(run[0], done[at][0])))
-                done.insert(at, run)
-        return swapped
+        done: list[int] = []
+        for own in ranks[ranks != _NONE].tolist():
+            at = len(done)
+            while at and done[at - 1] > own:
+                at -= 1
+                swapped.add((trains[own], trains[done[at]]))
+            done.insert(at, own)
+        return {(network.trains[min(pair)], network.trains[max(pair)]) for pair in swapped}
 
     def _meeting(self, base: "_Plan", one: Train, other: Train) -> str:
         (place, opposed, leads), (before, _, _) = self._turn(one, other), base._turn(one, other)

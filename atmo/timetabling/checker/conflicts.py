@@ -1,20 +1,19 @@
-"""The checker's search for conflicts: trains that use a track or a section too close in time, or closed."""
+"""The checker's search for conflicts: trains that use a track or a section too close in time."""
 
-from collections.abc import Callable, Iterable, Iterator
-from functools import cache
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from atmo.timetabling.model.clock_times import format_time
-from atmo.timetabling.model.instance import Closure, Location, Section
 
 Train = tuple[str, int]  # the group, and the number in it from 1
 Seconds = NDArray[np.int64]  # one for each pair of uses
+Place = tuple[Literal["track", "section"], str, str | None]  # a conflict's `kind`, `resource` and `track`
 
 MOST_KEPT = 10_000  # a thousand trains at one time have millions of conflicts
-_PAIRS_AT_A_TIME = 200_000
+_USES_AT_A_TIME, _PAIRS_AT_A_TIME = 10_000, 200_000
 
 
 class Conflict(NamedTuple):
@@ -57,32 +56,47 @@ class Conflict(NamedTuple):
         return f"{format_time(self.time)}  {self.place}: {text}"
 
 
-class Use(NamedTuple):
-    """A train on a resource. `vehicle` is for tracks, and the fields before it for sections."""
-
-    enter: int
-    leave: int
-    train: Train
-    fixed: bool
-    direction: str = ""
-    stock: str = ""
-    event: str = ""
-    added_headway: int = 0  # for the train behind, because this one runs slowly
-    vehicle: int = 0  # the same, and above 0, for stays that turnarounds join
-
-
 class Uses:
-    """Some uses of one resource, as an array for each field of `Use`."""
+    """Trains on all tracks, or on all sections: columns in the order of resources, and then of time.
 
-    def __init__(self, columns: Callable[[str], NDArray[Any]], chosen: NDArray[np.intp]) -> None:
-        self._columns, self._chosen = columns, chosen
+    Every use has a `resource`, which `place` names, the times `enter` and `leave`, a `train`, which is an
+    index of `trains`, and `fixed`. No rule keeps another train out for more than `margin` seconds after it
+    leaves. `vehicle` is the same, and above 0, for stays that turnarounds join. `buffer` gives the seconds to
+    spare if one use goes before another.
+    """
 
-    def __getitem__(self, field: str) -> NDArray[Any]:
-        return self._columns(field)[self._chosen]
+    def __init__(
+        self,
+        columns: Mapping[str, NDArray[Any]],
+        trains: Sequence[Train],
+        buffer: Callable[["Selection", "Selection"], Seconds],
+        place: Callable[[int], Place],
+    ) -> None:
+        order = np.lexsort([columns[name] for name in ("train", "leave", "enter", "resource")])
+        self.columns = {name: column[order] for name, column in columns.items()}
+        self.trains, self.buffer, self.place = trains, buffer, place
+
+    def by_place(self) -> dict[tuple[str, str | None], slice]:
+        """The uses of each resource, by its id and its track."""
+        numbers, starts, counts = np.unique(self.columns["resource"], return_index=True, return_counts=True)
+        return {
+            self.place(number)[1:]: slice(start, start + count)
+            for number, start, count in zip(numbers, starts, counts, strict=True)
+        }
+
+
+class Selection:
+    """Some of the uses, as an array for each column."""
+
+    def __init__(self, uses: Uses, chosen: NDArray[np.intp] | slice) -> None:
+        self._columns, self._chosen = uses.columns, chosen
+
+    def __getitem__(self, name: str) -> NDArray[Any]:
+        return self._columns[name][self._chosen]
 
 
 class ConflictSearch:
-    """Gathers the conflicts and the smallest buffer of one resource after another.
+    """Gathers the conflicts and the smallest buffer of a timetable.
 
     Close pairs have no conflict, but a buffer less than `reach` above the smallest one or above 0.
     All conflicts are counted, but only the `MOST_KEPT` earliest are kept, and as many close pairs.
@@ -114,110 +128,57 @@ class ConflictSearch:
             self.smallest_buffer, self.count = min(self.smallest_buffer, conflict.buffer), self.count + 1
             self._keep(conflict)
 
-    def add_track(self, location: Location, track: str, uses: list[Use]) -> None:
-        def buffer(first: Uses, second: Uses) -> Seconds:
-            spare: Seconds = second["enter"] - first["leave"] - location.separation
-            return spare
-
-        for clash in self._clashes(uses, buffer, location.separation):
-            self._keep(Conflict("track", location.id, track, *clash))
-
-    def add_section(self, section: Section, uses: list[Use]) -> None:
-        def buffer(first: Uses, second: Uses) -> Seconds:
-            crossing = np.where(
-                first["direction"] == "forward", *map(section.crossing_after, ("forward", "backward"))
-            )
-            head_on = second["enter"] - first["leave"] - crossing
-            at_entry = (
-                second["enter"]
-                - first["enter"]
-                - _entry_headways(section, first, second)
-                - first["added_headway"]
-            )
-            at_exit = second["leave"] - first["leave"] - section.headway_at_exit
-            spare: Seconds = np.where(
-                first["direction"] == second["direction"], np.minimum(at_entry, at_exit), head_on
-            )
-            return spare
-
-        headways = [section.headway, *(rule.headway for rule in section.headway_rules)]
-        margin = max(*headways, section.headway_at_exit, section.longest_crossing)
-        for clash in self._clashes(uses, buffer, margin):
-            self._keep(Conflict("section", section.id, None, *clash))
+    def add_uses(self, uses: Uses) -> None:
+        for ones, others in self._near_pairs(uses):
+            first, second = Selection(uses, ones), Selection(uses, others)
+            buffers = np.maximum(uses.buffer(first, second), uses.buffer(second, first))
+            self.smallest_buffer = int(buffers.min(initial=self.smallest_buffer))
+            conflicts = np.flatnonzero(buffers < 0)
+            close = np.flatnonzero((buffers >= 0) & (buffers < self._kept_below))
+            self.count += len(conflicts)
+            kept = np.concatenate([_least(conflicts, second["enter"]), _least(close, buffers)])
+            columns = first["resource"], first["train"], second["train"], second["enter"], buffers
+            for resource, one, other, time, buffer in zip(*(c[kept].tolist() for c in columns), strict=True):
+                self._keep(
+                    Conflict(*uses.place(resource), uses.trains[one], uses.trains[other], time, buffer)
+                )
 
     def _keep(self, pair: Conflict) -> None:
         (self._conflicts if pair.buffer < 0 else self._close).append(pair)
         if len(self._conflicts) + len(self._close) > 4 * MOST_KEPT:
             self._conflicts, self._close = self.conflicts, self.close_pairs
 
-    def _clashes(
-        self, uses: list[Use], buffer_in_order: Callable[[Uses, Uses], Seconds], margin: int
-    ) -> Iterator[tuple[Train, Train, int, int]]:
-        """Sweep through time. No rule of the resource asks for more than `margin` seconds."""
-        uses = sorted(uses)
+    def _near_pairs(self, uses: Uses) -> Iterator[tuple[NDArray[np.intp], NDArray[np.intp]]]:
+        """The pairs whose buffer could be worth keeping, some at a time: all may not fit in memory."""
+        resource, enter, leave, train, fixed, vehicle, margin = (
+            uses.columns[name]
+            for name in ("resource", "enter", "leave", "train", "fixed", "vehicle", "margin")
+        )
         # A faulty timetable can have a train leave before it enters, which no shortcut may overlook.
-        backwards = max(0, *(use.enter - use.leave for use in uses))
-        margin += 2 * backwards  # either train of a pair may be such a one
-        for ones, others, first, second in _near_pairs(uses, margin + self._kept_below):
-            buffers = np.maximum(buffer_in_order(first, second), buffer_in_order(second, first))
-            self.smallest_buffer = int(buffers.min(initial=self.smallest_buffer))
-            conflicts = np.flatnonzero(buffers < 0)
-            close = np.flatnonzero((buffers >= 0) & (buffers < self._kept_below))
-            self.count += len(conflicts)
-            for at in (*_least(conflicts, others), *_least(close, buffers)):
-                yield uses[ones[at]].train, uses[others[at]].train, uses[others[at]].enter, int(buffers[at])
+        backwards = np.zeros(resource[-1] + 1, enter.dtype)
+        np.maximum.at(backwards, resource, enter - leave)
+        clear = leave + margin + 2 * backwards[resource]  # either train of a pair may be such a one
+        times = np.unique(enter)
 
+        def key(chosen: slice, time: Seconds) -> NDArray[np.int64]:
+            """It sorts by resource and then by time. The time's rank cannot overflow, as the time could."""
+            keys: NDArray[np.int64] = resource[chosen] * (len(times) + 1) + np.searchsorted(times, time)
+            return keys
 
-def _near_pairs(uses: list[Use], gap: int) -> Iterator[tuple[NDArray[np.intp], NDArray[np.intp], Uses, Uses]]:
-    """The pairs with a buffer, of which the later enters less than `gap` after the earlier is clear.
-
-    They come as positions in the sorted uses and as `Uses`, some at a time: all may not fit in memory.
-    """
-
-    @cache
-    def column(field: str) -> NDArray[Any]:
-        if field == "train":
-            numbers: dict[Train, int] = {}
-            return np.array([numbers.setdefault(use.train, len(numbers)) for use in uses])
-        return np.array([getattr(use, field) for use in uses])
-
-    ends = np.searchsorted(column("enter"), column("leave") + column("added_headway") + gap)
-    followers = np.maximum(0, ends - np.arange(len(uses)) - 1)
-    step = _PAIRS_AT_A_TIME // max(1, followers.max()) + 1
-    for start in range(0, len(uses) if followers.any() else 0, step):
-        counts = followers[start : start + step]
-        ones = np.repeat(np.arange(start, start + len(counts)), counts)
-        others = ones + 1 + np.arange(len(ones)) - np.repeat(counts.cumsum() - counts, counts)
-        train, fixed, vehicle = map(column, ("train", "fixed", "vehicle"))
-        rivals = (train[ones] != train[others]) & ~(fixed[ones] & fixed[others])
-        rivals &= (vehicle[ones] == 0) | (vehicle[ones] != vehicle[others])
-        ones, others = ones[rivals], others[rivals]
-        yield ones, others, Uses(column, ones), Uses(column, others)
+        entries, start = key(slice(None), enter), 0
+        while start < len(enter):
+            block = slice(start, start + _USES_AT_A_TIME)
+            ends = np.searchsorted(entries, key(block, clear[block] + self._kept_below))
+            counts = np.maximum(0, ends - np.arange(start, start + len(ends)) - 1)
+            counts = counts[: np.searchsorted(counts.cumsum(), _PAIRS_AT_A_TIME) + 1]
+            ones = np.repeat(np.arange(start, start + len(counts)), counts)
+            others = ones + 1 + np.arange(len(ones)) - np.repeat(counts.cumsum() - counts, counts)
+            rivals = (train[ones] != train[others]) & ~(fixed[ones] & fixed[others])
+            rivals &= (vehicle[ones] == 0) | (vehicle[ones] != vehicle[others])
+            yield ones[rivals], others[rivals]
+            start += len(counts)
 
 
 def _least(pairs: NDArray[np.intp], keys: NDArray[Any]) -> NDArray[np.intp]:
     """The `MOST_KEPT` of these pairs whose keys are least."""
     return pairs if len(pairs) <= MOST_KEPT else pairs[np.argsort(keys[pairs], kind="stable")[:MOST_KEPT]]
-
-
-def closure_conflicts(
-    closure: Closure, resource: str, track: str | None, uses: Iterable[Use]
-) -> Iterator[Conflict]:
-    for use in uses:
-        if (buffer := max(closure.start - use.leave, use.enter - closure.end)) < 0:
-            yield Conflict("closure", resource, track, use.train, use.train, use.enter, buffer)
-
-
-def _entry_headways(section: Section, first: Uses, second: Uses) -> Seconds:
-    headways = np.full(len(first["enter"]), section.headway)
-    for rule in section.headway_rules:
-        conditions = [
-            (first, "direction", rule.direction),
-            (first, "stock", rule.first_stock),
-            (second, "stock", rule.second_stock),
-            (first, "event", rule.first_event),
-            (second, "event", rule.second_event),
-        ]
-        met = [uses[field] == wanted for uses, field, wanted in conditions if wanted is not None]
-        headways[np.all(met, axis=0)] = rule.headway
-    return headways

@@ -11,7 +11,7 @@ from atmo.errors import InputError, counted
 from atmo.kernels.records import Array, Records
 from atmo.runtime.activity import Activity
 from atmo.timetabling.analysis.capacity import Occupation, occupation_of
-from atmo.timetabling.checker.verdict import Checker
+from atmo.timetabling.checker.verdict import kept_verdict
 from atmo.timetabling.compiled.graph import ON_SECTION, ON_TRACK
 from atmo.timetabling.compiled.prepared import prepared
 from atmo.timetabling.compiled.problem import NONE
@@ -119,7 +119,7 @@ class DelayStudy:
             raise InputError(f"seed must be at least 0, got {seed}")
         self._instance, self._days, self._seed = instance, days, seed
         self._problem = problem = prepared(instance).problem
-        self._simulator, self._checker = Simulator(instance, problem), Checker(instance)
+        self._simulator = Simulator(instance, problem)
         self._connections = links_of_kind(instance, problem, "connection")
         trains = [(group, rank + 1) for group in instance.groups for rank in range(group.count)]
         self._keys = [(group.id, number) for group, number in trains]
@@ -132,7 +132,7 @@ class DelayStudy:
 
     def obstacle(self, timetable: Timetable) -> str | None:
         """Why a timetable cannot be simulated, as the end of a sentence."""
-        verdict = self._checker.check(timetable)
+        verdict = kept_verdict(self._instance, timetable)
         if verdict.passes:
             return None
         found = (
