@@ -3,12 +3,14 @@
 import json
 import os
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import HealthCheck, settings
 from hypothesis.internal.conjecture import providers
 
 import tests.referee
+from atmo.runtime import budget
 from benchmarks.from_displib import LINES, convert
 from benchmarks.public_data import DATA
 
@@ -78,3 +80,11 @@ def toys(monkeypatch):
 
     monkeypatch.setattr(kinds, "KINDS", (*kinds.KINDS, Toy()))
     monkeypatch.delenv("MLFLOW_TRACKING_URI", raising=False)
+
+
+@pytest.fixture
+def machine(monkeypatch):
+    """Its `now` is all the time that a clock can read."""
+    machine = SimpleNamespace(now=100.0)
+    monkeypatch.setattr(budget, "time", SimpleNamespace(monotonic=lambda: machine.now))
+    return machine

@@ -1,5 +1,6 @@
 """What `atmo solve` does, as functions."""
 
+import statistics
 from collections.abc import Callable, Mapping, Sequence
 
 from atmo.contract import Job
@@ -9,16 +10,26 @@ from atmo.formats.config_file import load_config
 from atmo.formats.files import FilePath
 from atmo.formats.instance_file import load_instance
 from atmo.formats.results import write_results
-from atmo.formats.timetable_csv import load_timetable
+from atmo.formats.timetable_csv import load_timetable, timetable_text
 from atmo.kinds.timetabling import Timetabling, TimetablingCase, search_front, solver_of
 from atmo.report.page import render_variants
 from atmo.report.variant import Variant
-from atmo.runtime.budget import Budget
+from atmo.runtime.budget import Budget, Clock
+from atmo.runtime.command_time import CommandTime
+from atmo.runtime.garbage import no_garbage_collection
 from atmo.runtime.session import on_executor
+from atmo.timetabling.compiled.prepared import prepared
+from atmo.timetabling.compiled.schedules import to_timetable
 from atmo.timetabling.model.instance import Instance
 from atmo.timetabling.model.timetable import Timetable
 from atmo.timetabling.objectives import OBJECTIVES
 from atmo.timetabling.result import Progress, Result
+
+# What a command has to do beside its search, in times that writing one timetable takes.
+WRITINGS_A_TIMETABLE = 3.5  # its platforms, its check, its CSV and its part of the report
+WRITINGS_A_RUN = (
+    12.0  # the solver's and the checker's tables, the instance's file, the report and the summary
+)
 
 
 def solve(
@@ -53,7 +64,8 @@ def solve(
     time, iterations
         The budget: seconds, iterations (of the colonies, or generations) or both.
         With neither it is 60 s. With iterations alone, a seed gives the same front
-        on any number of workers.
+        on any number of workers. Unlike `--time`, the seconds are for the search
+        and the check of its front only.
     workers
         The cores to use, all by default. One worker needs no Ray.
     address
@@ -76,7 +88,29 @@ def solve(
     >>> [(solution.values.ttt, solution.values.cfl) for solution in result.front]
     [(17640.0, 0)]
     """
-    budget = Budget(time, iterations)
+    job = timetabling_job(
+        instance,
+        Budget(time, iterations),
+        seed,
+        config=config,
+        changes=changes,
+        objectives=objectives,
+        start=start,
+    )
+    return solve_job(job, workers, address, on_progress)
+
+
+def timetabling_job(
+    instance: Instance | FilePath,
+    budget: Budget,
+    seed: int,
+    *,
+    config: FilePath,
+    changes: Mapping[str, object] | None,
+    objectives: Sequence[str] | str | None,
+    start: Timetable | FilePath | None,
+) -> Job:
+    """The first half of `solve`, which reads and checks its input."""
     kind = Timetabling()
     chosen = load_config(config, changes or {}, catalogue=kind.catalogue)
     if not isinstance(instance, Instance):
@@ -92,7 +126,35 @@ def solve(
     plan = TimetablingCase(instance, start)
     job = Job(plan, chosen, kind.objectives(plan, objectives), budget, seed)
     kind.vet(job)
-    return on_executor(lambda executor: search_front(job, executor, on_progress), workers, address)
+    return job
+
+
+def solve_job(
+    job: Job,
+    workers: int | None,
+    address: str | None,
+    on_progress: Callable[[Progress], None] | None,
+    command: CommandTime | None = None,
+) -> Result:
+    """The second half. Within a `command`, the search leaves time for `save_results`."""
+    if command and command.seconds:
+        with command.counting(), no_garbage_collection():
+            writing = _time_to_write(job.problem.instance)
+        command.for_the_run, command.for_each_result = (
+            WRITINGS_A_RUN * writing,
+            WRITINGS_A_TIMETABLE * writing,
+        )
+    return on_executor(lambda executor: search_front(job, executor, on_progress, command), workers, address)
+
+
+def _time_to_write(instance: Instance) -> float:
+    """The seconds that one timetable's CSV takes on this machine. A single try could meet a passing load."""
+    schedule, tries = prepared(instance).problem.lone_schedule, []
+    for _ in range(3):
+        timing = Clock(None)
+        timetable_text(to_timetable(instance, schedule))
+        tries.append(timing.elapsed)
+    return statistics.median(tries)
 
 
 def save_results(result: Result, folder: FilePath, *, overwrite: bool = False) -> None:
@@ -106,7 +168,8 @@ def save_results(result: Result, folder: FilePath, *, overwrite: bool = False) -
     >>> result = atmo.solve("examples/tutorial/line.yaml", objectives=["ttt"], iterations=5, workers=1)
     >>> atmo.save_results(result, "results")
     """
-    write_results(result, folder, _report, overwrite=overwrite)
+    with no_garbage_collection():
+        write_results(result, folder, _report, overwrite=overwrite)
 
 
 def _report(result: Result) -> str:

@@ -2,6 +2,7 @@
 
 import math
 import time
+from dataclasses import replace
 
 from atmo.errors import counted
 from atmo.runtime.activity import Activity
@@ -33,8 +34,9 @@ class SearchActivity(Activity):
         progress, reported = self._latest
         if progress.stage in _PREPARING:
             return None, ""
+        budget = replace(self._budget, seconds=progress.limit or self._budget.seconds)
         done, left = budget_status(
-            self._budget, progress.seconds + time.monotonic() - reported, progress.iterations
+            budget, progress.seconds + time.monotonic() - reported, progress.iterations
         )
         if progress.conflicts is None:
             return done, left

@@ -17,6 +17,8 @@ from atmo.cli.waits import showing_waits
 from atmo.errors import InputError
 from atmo.runtime.activity import Activity
 from atmo.runtime.budget import Budget
+from atmo.runtime.command_time import CommandTime
+from atmo.runtime.garbage import no_garbage_collection
 from atmo.runtime.interrupts import on_stop_signal
 
 if TYPE_CHECKING:
@@ -41,7 +43,9 @@ def solve(
     seconds: Annotated[
         float | None,
         typer.Option(
-            "--time", metavar="SECONDS", help="For all stages together; 60 unless --iterations is given."
+            "--time",
+            metavar="SECONDS",
+            help="For the whole command, start-up aside; 60 unless --iterations is given.",
         ),
     ] = None,
     iterations: Annotated[
@@ -98,24 +102,26 @@ def solve(
     shared: dict[str, Any] = {"seed": seed, "workers": workers, "address": address, **options}
     check_folder(out, overwrite=overwrite)
     budget, stopper = Budget(seconds, iterations), Stopper()
+    command = CommandTime(budget.seconds)
     with on_stop_signal(stopper.handle):
         with showing_waits("Reading the instance"):
             try:
-                document = load_document(instance)
+                with command.counting(), no_garbage_collection():
+                    document = load_document(instance)
                 if isinstance(kind_of(document), Dispatching):
                     refuse_options(instance, "dispatching", start=start)
                     shared |= {"links": links, "closed": closed}
                     ending = _dispatch(document, budget, shared, out, overwrite)
                 else:
                     refuse_options(instance, "timetabling", links=links, close=closed)
-                    ending = _plan(document, budget, shared | {"start": start})
+                    ending = _plan(document, budget, command, start=start, **shared)
                 stopper.deaf_until = math.inf
             except KeyboardInterrupt:
                 ending = _Ending(interrupted=True)
             if ending.save is None:
                 say(f"{ending.lack} Nothing is written.", error=True)
                 raise typer.Exit(stopper.exit_status if ending.interrupted else _NOT_FEASIBLE)
-            with Activity("Writing the results"):
+            with Activity("Writing the results"), command.counting():
                 folder = _save(ending.save, out, overwrite)
         ending.summarise(folder)
     if ending.interrupted:
@@ -136,21 +142,38 @@ class _Ending(NamedTuple):
     lack: str = "Interrupted before there was a timetable."  # why there is nothing to save
 
 
-def _plan(document: "Document", budget: Budget, options: dict[str, Any]) -> _Ending:
+def _plan(
+    document: "Document",
+    budget: Budget,
+    command: CommandTime,
+    workers: int | None,
+    address: str | None,
+    **options: Any,
+) -> _Ending:
     from atmo.api import timetabling as api
     from atmo.cli.progress import SearchActivity
     from atmo.cli.summary import print_summary
     from atmo.formats.instance_file import read_instance
 
-    instance = read_instance(document)
+    with command.counting(), no_garbage_collection():
+        job = api.timetabling_job(read_instance(document), budget, **options)
     with SearchActivity(budget) as search:
-        result = api.solve(
-            instance, time=budget.seconds, iterations=budget.iterations, on_progress=search.update, **options
-        )
+        result = api.solve_job(job, workers, address, search.update, command)
     if not result.front:
         return _Ending(True) if result.interrupted else _Ending(False, lack=" ".join(result.notes))
-    save, summarise = partial(api.save_results, result), partial(print_summary, result)
-    return _Ending(result.interrupted, result.conflict_free, save, summarise)
+
+    def summarise(folder: Path) -> None:
+        print_summary(result, folder)
+        if command.is_overrun(result.seconds):
+            complain(
+                "Warning",
+                f"the command could not keep --time {command.seconds:g}. Reading and writing took"
+                f" {command.spent:.0f} s, and searching and checking {result.seconds:.0f} s. Allow more time"
+                + ", or write fewer timetables, as with --set front_size=5" * (len(result.front) > 5)
+                + ".",
+            )
+
+    return _Ending(result.interrupted, result.conflict_free, partial(api.save_results, result), summarise)
 
 
 def _dispatch(

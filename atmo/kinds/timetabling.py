@@ -13,6 +13,7 @@ from atmo.formats.instance_file import FORMAT, read_instance
 from atmo.formats.own_solver import FreeParameters
 from atmo.formats.timetable_csv import load_timetable, timetable_text
 from atmo.kinds.own_solvers import ProgramFiles, run_own_solver
+from atmo.runtime.command_time import CommandTime
 from atmo.runtime.executor import Executor, WorkerError
 from atmo.runtime.interrupts import held_signals
 from atmo.timetabling.analysis.savings import free_saver
@@ -143,14 +144,19 @@ def _measures(result: Result, front: Sequence[Point]) -> dict[str, float]:
 
 
 def search_front(
-    job: Job, executor: Executor, on_progress: Callable[[Progress], None] | None = None
+    job: Job,
+    executor: Executor,
+    on_progress: Callable[[Progress], None] | None = None,
+    command: CommandTime | None = None,
 ) -> Result:
     with held_signals():  # an import that is cut short can end in any error
         from atmo.timetabling.run import SolverRun
 
     (instance, start), (name, parameters) = job.problem, job.config[:2]
     objectives = choose_objectives(instance, [objective.name for objective in job.objectives])
-    run = SolverRun(instance, parameters, objectives, job.budget, job.seed, executor, start, on_progress)
+    run = SolverRun(
+        instance, parameters, objectives, job.budget, job.seed, executor, start, on_progress, command
+    )
     return solver_of(job.config).solve(run, name)
 
 

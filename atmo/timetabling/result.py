@@ -20,6 +20,7 @@ class Progress:
     conflicts: int | None = None  # of the least conflicting timetable
     front_size: int = 0
     moves: int = 0  # as in `Result`
+    limit: float | None = None  # the seconds at which the search is to end
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from atmo.runtime.budget import Budget, Clock
+from atmo.runtime.command_time import CommandTime, MovableClock
 from atmo.runtime.executor import Executor
 from atmo.timetabling.checker.verdict import Checker
 from atmo.timetabling.compiled.lone_times import time_alone
@@ -20,7 +21,7 @@ from atmo.timetabling.pareto.front import choose_front, least_change
 from atmo.timetabling.result import Diagnosis, Progress
 
 ARCHIVE_SIZE, FRONT_SIZE = 200, 20  # unless the solver has parameters of these names
-CHECK_SECONDS_A_VISIT = 8e-6  # what the checker takes for one train at one call
+CHECK_SECONDS_A_VISIT = 3e-6  # what the checker takes for one train at one call
 TRACE_GROWTH = 1.1  # each point of the trace comes this much later than the one before
 
 
@@ -40,6 +41,7 @@ class SolverRun:
     executor: Executor
     start: Timetable | None = None
     on_progress: Callable[[Progress], None] | None = None
+    command: CommandTime | None = None  # if the budget's time is for a whole command
 
     # The solver sets these.
     iterations: int = 0
@@ -84,14 +86,15 @@ class SolverRun:
     def start_clock(self) -> Clock:
         """Call it once compiling and start-up are done. Later calls return the same clock.
 
-        The clock ends a little before the budget does, which leaves time to check the front.
+        The clock ends a little before the budget does, which leaves time to check the front. In a command,
+        it leaves time to write the results too, so each `report` moves its end to suit the front's size.
         """
-        if self.clock is None:
+        if self.clock is None and self.command:
+            self.clock = MovableClock(self.command.for_search(1))
+        elif self.clock is None:
             timetables = self.front_size if len(self.objectives) > 2 else 1
-            checking, seconds = (
-                CHECK_SECONDS_A_VISIT * len(self.problem.visits) * timetables,
-                self.budget.seconds,
-            )
+            checking = CHECK_SECONDS_A_VISIT * len(self.problem.visits) * timetables
+            seconds = self.budget.seconds
             self.clock = Clock(seconds and max(0.75 * seconds, seconds - checking))
         return self.clock
 
@@ -145,6 +148,10 @@ class SolverRun:
             if front and (cleared or self.trace_is_due):
                 self.trace.append((seconds, tuple(one.values for one in front)))
             size, effort = min(len(front), self.front_size), self.built + self.moves
-            progress = Progress(stage, seconds, self.iterations, effort, conflicts, size, self.moves)
+            if self.command and isinstance(self.clock, MovableClock):
+                self.clock.move_end(self.command.for_search(max(1, size) + (self.start is not None)))
+            progress = Progress(
+                stage, seconds, self.iterations, effort, conflicts, size, self.moves, self.clock.seconds
+            )
         if self.on_progress:
             self.on_progress(progress)

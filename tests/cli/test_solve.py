@@ -101,7 +101,7 @@ def test_results_go_beside_a_folder_that_another_run_filled_meanwhile(tmp_path, 
         atmo.save_results(result(700), tmp_path / "out")
         return result(900)
 
-    monkeypatch.setattr(api, "solve", search)
+    monkeypatch.setattr(api, "solve_job", search)
     done = solve(EXAMPLE, "--out", tmp_path / "out")
     [spare] = tmp_path.glob("out-*")
     assert done.exit_code == 1
@@ -110,7 +110,7 @@ def test_results_go_beside_a_folder_that_another_run_filled_meanwhile(tmp_path, 
 
 
 def test_ctrl_c_while_writing_does_not_stop_it(tmp_path, monkeypatch):
-    monkeypatch.setattr(api, "solve", lambda *_, **__: result(700))
+    monkeypatch.setattr(api, "solve_job", lambda *_, **__: result(700))
     monkeypatch.setattr(os, "fsync", lambda _: signal.raise_signal(signal.SIGINT))
     assert solve(EXAMPLE, "--out", tmp_path).exit_code == 0
     assert (tmp_path / "report.html").exists()
@@ -120,6 +120,6 @@ def test_a_worker_failure_is_one_line_and_exit_1(tmp_path, monkeypatch):
     def search(*_, **__):
         raise atmo.WorkerError("a worker was lost")
 
-    monkeypatch.setattr(api, "solve", search)
+    monkeypatch.setattr(api, "solve_job", search)
     done = solve(EXAMPLE, "--out", tmp_path)
     assert (done.exit_code, done.stderr) == (1, "Error: a worker was lost\n")

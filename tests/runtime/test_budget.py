@@ -1,18 +1,8 @@
 import pickle
-from types import SimpleNamespace
 
 import pytest
 
-from atmo.runtime import budget
 from atmo.runtime.budget import Clock
-
-
-@pytest.fixture
-def machine(monkeypatch):
-    """Its `now` is all the time that a clock can read."""
-    machine = SimpleNamespace(now=100.0)
-    monkeypatch.setattr(budget, "time", SimpleNamespace(monotonic=lambda: machine.now))
-    return machine
 
 
 @pytest.mark.parametrize("there", [5.0, 1e6])

@@ -39,6 +39,7 @@ LEAST_WEIGHT, FIRST_WEIGHT, MOST_WEIGHT = 0.1, 2.0, 200.0
 REORDERING_SHARE = 0.3  # of the tasks
 REORDERING_TIME = 0.02  # of the stage's seconds, for one task's neighbourhood search
 TASKS_AN_ITERATION = 2  # under a budget of iterations
+REPORT_SIMULATIONS = 4  # what the report does with a timetable, in times that judging its delay takes
 _EVENT_DAYS, _FEWEST_DAYS, _MOST_DAYS = 3_000_000, 200, 8000  # a small instance gets more days
 
 
@@ -171,6 +172,9 @@ class _Stage:
         ]
         # The last judging simulates a whole front.
         day = timing.elapsed / len(front) / sum(block.shape[1] for block in context.common_days)
+        if run.command:
+            run.command.for_each_result += REPORT_SIMULATIONS * day * DAYS
+            run.report("delays")
         clock = Clock(max(whole.left / 2, whole.left - day * DAYS * run.front_size) if whole.timed else None)
         waiting = run.archive.thinned(front, run.front_size // 2)
         if run.reference and not run.reference.values.cfl:

@@ -1,0 +1,103 @@
+"""How closely `atmo solve` keeps `--time` on large instances.
+
+    python -m benchmarks.whole_command --out DIR [--against FOLDER] [--data data]
+
+A command's start-up is what the same version takes beyond its search on a tiny instance. DIR keeps the
+instances and each finished run, so the same command resumes.
+"""
+
+import argparse
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from typing import NamedTuple
+
+from atmo.formats.instance_file import save_instance
+from atmo.timetabling.generator import generate
+from benchmarks.public_data import DATA
+from benchmarks.quality_tables import print_table
+
+ROOT = Path(__file__).parents[1]
+TINY, TINY_SECONDS = ROOT / "examples/tutorial/line.yaml", 0.5
+OBJECTIVES = {"default": [], "ttt,st": ["--objectives", "ttt,st"]}
+
+
+class Timing(NamedTuple):
+    command: float
+    search: float
+    timetables: int
+    conflict_free: bool
+
+
+def _atmo(checkout: Path, *arguments: object) -> None:
+    command = [sys.executable, "-m", "atmo", *map(str, arguments)]
+    environment = os.environ | {"PYTHONPATH": str(checkout), "ATMO_PROGRESS": "0"}
+    status = subprocess.run(command, stdout=subprocess.DEVNULL, cwd=checkout, env=environment).returncode
+    if status not in (0, 3):
+        raise SystemExit(f"{' '.join(command)} ended with status {status}")
+
+
+def _solve(checkout: Path, *arguments: object) -> Timing:
+    with tempfile.TemporaryDirectory() as out:
+        started = time.monotonic()
+        _atmo(checkout, "solve", *arguments, "--out", out)
+        seconds, run = time.monotonic() - started, json.loads(Path(out, "run.json").read_text())
+    return Timing(seconds, run["seconds"], len(run["front"]), run["conflict_free"])
+
+
+def _kept(record: Path, checkout: Path, *arguments: object) -> Timing:
+    if not record.exists():
+        record.write_text(json.dumps(_solve(checkout, *arguments)))
+    return Timing(*json.loads(record.read_text()))
+
+
+def large_instances(folder: Path, data: Path) -> list[Path]:
+    """The feed is left out if the public data is absent."""
+    network, imported, feed = folder / "bb-size10.json", folder / "trenord.yaml", data / "feeds/trenord.zip"
+    if not network.exists():
+        save_instance(generate("bb", size=10).data, network)
+    if not imported.exists() and feed.exists():
+        _atmo(ROOT, "import", "gtfs", feed.resolve(), "--out", imported)
+    return [path for path in (network, imported) if path.exists()]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("--out", type=Path, required=True)
+    parser.add_argument("--against", type=Path, help="a checkout of another version, to run too")
+    parser.add_argument("--data", type=Path, default=DATA, help="the folder of public data")
+    parser.add_argument("--objectives", nargs="+", choices=OBJECTIVES, default=list(OBJECTIVES))
+    parser.add_argument("--time", type=float, default=15)
+    parser.add_argument("--workers", type=int, default=2)
+    options = parser.parse_args()
+    folder, workers, rows = options.out.resolve(), ["--workers", options.workers], []
+    folder.mkdir(parents=True, exist_ok=True)
+    instances = large_instances(folder, options.data)
+    versions = {"This one": ROOT} | ({"The other": options.against.resolve()} if options.against else {})
+    for version, checkout in versions.items():
+        name, tiny = f"{version}-{options.workers}", [TINY, "--time", TINY_SECONDS, *workers]
+        _kept(folder / f"{name}-compiling.json", checkout, *tiny)
+        start = _kept(folder / f"{name}-start-up.json", checkout, *tiny)
+        start_up = start.command - start.search
+        for instance in instances:
+            for objectives in options.objectives:
+                record = folder / f"{name}-{instance.stem}-{objectives}-{options.time:g}.json"
+                arguments = [instance, "--time", options.time, *OBJECTIVES[objectives], *workers]
+                run = _kept(record, checkout, *arguments)
+                seconds = run.command, start_up, run.command - start_up, run.search
+                front = f"{run.timetables}{'' if run.conflict_free else ', with conflicts'}"
+                rows.append(
+                    [version, f"`{instance.stem}`", objectives, front, *(f"{one:.1f}" for one in seconds)]
+                )
+    header = ["Version", "Instance", "Objectives", "Timetables"]
+    print_table([*header, "Command, s", "Start-up, s", "Without it, s", "Search, s"], rows)
+
+
+if __name__ == "__main__":
+    main()
