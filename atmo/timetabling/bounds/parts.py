@@ -13,13 +13,13 @@ from atmo.timetabling.bounds.proof import Proof
 from atmo.timetabling.compiled.problem import Problem
 from atmo.timetabling.refine.jobs import ABSENT, FREE, Goal, Job, Part, whole_windows
 
-_PART_SIZE = 50_000
+_PART_SIZE, _VISIT_SIZE = 90_000, 20
 
 
 def sizes_of_trains(problem: Problem) -> Array:
-    """What each train adds to a program: about its pairs with other trains on a section."""
+    """What each train adds to a program: its visits, and about its pairs with other trains on a section."""
     visits = problem.visits
-    return np.bincount(visits["train"], visits["end_on_section"] - visits["own_on_section"])
+    return np.bincount(visits["train"], _VISIT_SIZE + visits["end_on_section"] - visits["own_on_section"])
 
 
 def split_into_parts(proof: Proof) -> list[list[int]]:

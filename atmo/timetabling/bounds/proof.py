@@ -16,7 +16,7 @@ from atmo.timetabling.compiled.lone_times import time_alone
 from atmo.timetabling.compiled.pairs import close_pairs
 from atmo.timetabling.compiled.problem import MOVABLE, OPTIONAL, Problem
 
-_PATIENCE = 4
+_PATIENCE = 4  # times as long as the master's last solve
 _CLOSE = 120  # seconds of buffer within which two trains are neighbours
 _TOLERANCE = 1e-7  # HiGHS's, as a share of the bound
 _SECONDS_A_ROW, _SECONDS_A_RULE = 2.5e-7, 1e-5  # of the master's work and the relaxation's

@@ -20,7 +20,7 @@ _ROUND_SECONDS, _LEAST_SUBSETS, _SUBSETS_A_TRAIN = 0.3, 6, 4  # a round is long 
 _SECOND_CHANCE = 4  # one in so many rounds goes to the method that has gained less
 _FIRST_WORK, _MOST_WORK = 300_000, 50_000_000  # of one search
 _SMALL_GAIN = 0.005  # of the gap, in a round. Below it, longer searches are worth their time
-_LP_SECONDS_A_PAIR = 4e-5
+_LP_SECONDS_A_SIZE = 2e-5
 _STRONG = 0.5  # the share of a part's loss that its linear program must explain, to get an integer one
 _FIRST_MILP_SECONDS, _MILP_GAIN = 4.0, 0.1  # a longer solve follows one that closes this share of the gap
 _WHOLE_VISITS, _WHOLE_WORK = 1000, 8  # up to this size, all trains are a set too, with so many times the work
@@ -127,7 +127,7 @@ class Prover:
         for part in split_into_parts(proof):
             # Where most trains lose nothing, fractions of trains have even more room.
             if (proof.lost[part] > 0).sum() >= (proof.priorities[part] > 0).sum() / 2:
-                while self._allowance < _LP_SECONDS_A_PAIR * sizes[part].sum():
+                while self._allowance < _LP_SECONDS_A_SIZE * sizes[part].sum():
                     yield
                 if bound_part(proof, part, None) >= _STRONG * proof.lost[part].sum():
                     strong.append((part, _FIRST_MILP_SECONDS))

@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 from atmo.kernels.records import Records
+from atmo.runtime.activity import Activity
 from atmo.runtime.budget import Clock
 from atmo.runtime.executor import Actor, Handle, WorkerError
 from atmo.timetabling.bounds.prover import Answer, Prover, Request
@@ -59,8 +60,9 @@ class BoundStage:
         deadline = Clock(clock.left - _RETURN_SECONDS if clock.timed else None)
         allowance = self._credit + share * self._effort * clock.left if clock.timed else self._spent
         schedule, self._sent = None if best.schedule is self._sent else best.schedule, best.schedule
-        self._call = self._actor.call("work", Request(schedule, self._credit, allowance, deadline))
-        self._collect(0 if clock.timed else math.inf)
+        with Activity("Proving a bound"):
+            self._call = self._actor.call("work", Request(schedule, self._credit, allowance, deadline))
+            self._collect(0 if clock.timed else math.inf)
 
     def finish(self, clock: Clock) -> None:
         """Wait for an answer that is still to come, but no longer than the clock."""

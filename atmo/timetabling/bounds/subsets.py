@@ -113,9 +113,9 @@ def _deepen(proof: Proof, subproblem: Subproblem, proved: int, highest: int, mos
         if not found.ended or found.cost < cutoff:
             return
         work += found.work
-        growth = 0.4 if found.work < most_work / 300 else 0.15 if found.work < most_work / 30 else 0.07
-        if found.work > (most_work - work) / 1.5:
+        if 1.5 * found.work > most_work - work:  # the next would not end
             return
+        growth = 0.4 if found.work < most_work / 300 else 0.15 if found.work < most_work / 30 else 0.07
         cutoff += max(1, int(growth * cutoff))
 
 

@@ -92,7 +92,7 @@ def test_a_lost_actor_is_replaced_a_few_times(deaths, bound):
 
 
 def test_the_parts_of_a_large_instance_add_up(monkeypatch):
-    monkeypatch.setattr(parts, "_PART_SIZE", 20)
+    monkeypatch.setattr(parts, "_PART_SIZE", 300)
     case = crossings(8)
     proof = Proof(case.problem, np.full(16, 600.0), 1)
     proof.adopt(case.schedule)
