@@ -1,11 +1,19 @@
+from unittest.mock import Mock
+
 import pytest
 
 from atmo.dispatching.arrays import compile_problem
+from atmo.dispatching.exact import stage
 from atmo.dispatching.infeasibility import why_infeasible
 from atmo.dispatching.lns import tasks
-from atmo.dispatching.model import Problem
+from atmo.dispatching.model import Component, Problem
 from tests.dispatching.brute_force import optimum
 from tests.dispatching.problems import JUNCTION, random_problem, solved, step
+
+# Three trains take one track for 5 s each. Alone they would cost 15, and in turn they cost 30.
+QUEUE = Problem(
+    ((step(0, [1]), step(5, [2], "a"), step(0, [])),) * 3, tuple(Component(at, 2, coeff=1) for at in range(3))
+)
 
 
 @pytest.mark.kernels
@@ -44,3 +52,28 @@ def test_opposing_trains_need_a_place_to_pass(way, reason):
     west = (step(5, [1], "b", start_ub=0), step(5, [2], "a"), step(0, []))
     found = why_infeasible(problem := Problem((east, west)), compile_problem(problem))
     assert (found and found.rpartition(", and ")[2]) == reason
+
+
+def test_the_exact_stage_ends_a_run_and_can_be_switched_off():
+    proved, searched = (solved(QUEUE, "default", iterations=4, walkers=1, proving=at) for at in (0.5, 0))
+    assert (proved.status, proved.iterations, searched.status) == ("optimal", 2, "feasible")
+    assert (searched.bound, proved.bound) == (15, 30)
+
+
+def test_regions_take_over_from_the_annealing_where_the_proof_does_not_end(monkeypatch):
+    def almost(exact, proof):
+        exact._run.bound = proof.bound - 1
+
+    monkeypatch.setattr(stage.ExactStage, "_raise_bound", almost)
+    monkeypatch.setattr(stage, "_LEAST_WORK", 200_000)
+    monkeypatch.setattr(stage, "_LEAST_REGION", 1)
+    monkeypatch.setattr(stage, "improve_region", searched := Mock(wraps=stage.improve_region))
+    result = solved(QUEUE, "default", iterations=4, walkers=1)
+    assert (result.value, result.iterations, searched.called) == (30, 4, True)
+
+
+def test_trains_of_one_operation_and_without_resources_are_proved_too():
+    trains = (step(0, [], "a"),), (step(3, [1], "a"), step(0, []))
+    for problem in (Problem(trains, (Component(0, 0, coeff=1),)), Problem(((step(0, []),),))):
+        result = solved(problem, "default", iterations=4, walkers=1)
+        assert (result.status, result.value) == ("optimal", optimum(problem))

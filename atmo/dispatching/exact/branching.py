@@ -59,9 +59,8 @@ def _is_pruned(node: Node, bound: int) -> bool:
 def _may_pay(node: Node, cluster: Cluster, train: int, rise: int) -> bool:
     """Whether a solution below the cutoff can cost this train so much more."""
     row = node.trains[train]
-    return rise < IMPOSSIBLE and not _is_pruned(
-        node, cluster.members[row.position].bound + rise - row.claimed
-    )
+    bound = cluster.members[row.position].bound + rise - row.claimed
+    return rise < IMPOSSIBLE and not _is_pruned(node, bound)
 
 
 @inline_kernel

@@ -34,6 +34,7 @@ class Clusters:
         self.events = events
         self.left = left  # trains to add; the last of them is being added
         self.spent = 0  # work on that train
+        self.largest = 0  # the trains of the largest cluster that was solved
         self._order, self._first_step, self._step = setting.order, setting.first_step, setting.first_step
         self._shares = setting.lone_costs.copy()  # by train, what it adds to the optimum of the later ones
         self._names = np.full(len(self._order), NONE)
@@ -76,6 +77,7 @@ class Clusters:
 
     def _merge_rivals(self, tree: Tree, train: int) -> None:
         own = self._names == train
+        self.largest = max(self.largest, int(own.sum()))
         if rivals := tree.rivals(self.events, own, ~own & (self._names != NONE)):
             self._names[np.isin(self._names, self._names[list(rivals)])] = train
         else:
@@ -95,6 +97,10 @@ class Proof:
         self.bound = self.clusters.bound  # IMPOSSIBLE or more if there is no solution
         self._survey: Clusters | None = None
         self._patience = _FIRST_PATIENCE
+
+    @property
+    def has_met_a_hard_cluster(self) -> bool:
+        return self._survey is not None or self._patience > _FIRST_PATIENCE
 
     @property
     def is_over(self) -> bool:

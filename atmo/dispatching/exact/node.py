@@ -140,16 +140,10 @@ def _cut(node: Node, arc: int) -> None:
     _put(node, arc, ALIVE, as_int64(0))
 
 
-@kernel
-def reroute(node: Node, train: int) -> bool:
-    """Update a train's times, its remaining arcs and its best route. Return False if it has no route."""
-    cells, operations, entry, last = (
-        node.cells,
-        node.operations,
-        node.trains[train].entry,
-        node.trains[train].exit,
-    )
-    node.status[0].work += 4 * (last - entry)
+@inline_kernel
+def _time_routes(node: Node, entry: int, last: int) -> None:
+    """Give each operation its earliest start over all routes, and note the best way to it."""
+    cells, operations = node.cells, node.operations
     for operation in range(entry, last + 1):
         operations[operation].reached = operations[operation].cheapest = LAST_KEY
     operations[entry].reached = operations[entry].cheapest = operations[entry].parent_cost = 0
@@ -170,6 +164,15 @@ def reroute(node: Node, train: int) -> bool:
                 if arrival < head.reached or (arrival == head.reached and row.parent_cost < head.parent_cost):
                     head.reached, head.parent, head.parent_cost = arrival, operation, row.parent_cost
                 head.cheapest = min(head.cheapest, row.cheapest)
+
+
+@kernel
+def reroute(node: Node, train: int) -> bool:
+    """Update a train's times, its remaining arcs and its best route. Return False if it has no route."""
+    cells, operations = node.cells, node.operations
+    entry, last = node.trains[train].entry, node.trains[train].exit
+    node.status[0].work += 4 * (last - entry)
+    _time_routes(node, entry, last)
     if cells[last, KEY] == LAST_KEY:
         return False
     _put(node, train, COST, operations[last].cheapest)
@@ -231,9 +234,8 @@ def _propagate(node: Node, leader: int) -> bool:
         if status.cuts > cuts:
             leader, cuts, updates = NONE, status.cuts, 0
         # While the routes stay, only a cycle delays the leader, or needs more rounds than there are orders.
-        if (leader != NONE and least_end(node, leader) > end) or updates > status.members * (
-            status.depth + 2
-        ):
+        is_delayed = leader != NONE and least_end(node, leader) > end
+        if is_delayed or updates > status.members * (status.depth + 2):
             feasible = False
         order = node.cells[train, LAST_ORDER] if feasible else NONE
         while order != NONE:
@@ -254,10 +256,8 @@ def descend(node: Node) -> bool:
         _put(node, row.train, LAST_ORDER, status.depth)
         _enforce(node, decision)
     else:
-        first, end = (
-            (row.first_arc, row.end_arc) if decision.kind == AVOID else (row.first_bypass, row.first_arc)
-        )
-        for arc in range(first, end):
+        avoids = decision.kind == AVOID
+        for arc in range(row.first_arc, row.end_arc) if avoids else range(row.first_bypass, row.first_arc):
             if node.arcs[arc].head > operation:
                 _cut(node, arc)
         _enqueue(node, operation)

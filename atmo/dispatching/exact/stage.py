@@ -1,5 +1,6 @@
 """The exact stage within a run: its tasks for a worker, and the rounds in which it gets one."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -20,7 +21,8 @@ _WORK_BETWEEN_LOOKS = 1_000_000  # at the clock: about a hundredth of a second
 _WORK_AN_OPERATION, _LEAST_WORK = 2_000, 1_000_000  # of a task that no clock ends
 _TRIAL = 0.1  # of the budget
 _PROMISING = 0.5  # of the gap between the value and the trains' costs alone, which the bound has closed
-_PROOF_SHARE = 0.2  # of the stage's rounds after the trial; the others go to regions
+_LEAST_REGION = 20  # trains; the annealing does better than smaller regions
+_TAKE_OVER, _LATER_SHARE = 0.3, 0.2  # of the budget; and of its former work, what the proof keeps after that
 
 
 class ProofTask(NamedTuple):
@@ -79,34 +81,35 @@ def run_exact(shared: Handle[Prover], task: ProofTask | RegionTask, seconds: flo
 
 
 class ExactStage:
-    """Takes a share of the run's work for a trial, and later only if its bound has come close to the value.
+    """Takes a share of the run's work for a trial, and more only if its bound has come close to the value.
 
     It minimises the cost directly. For the maximum delay, it asks whether the best value can be beaten.
     """
 
     def __init__(self, run: DispatchRun, share: float) -> None:
+        self.takes_over_at = 1.0  # of the budget: from then on, regions get the annealing's lanes
         self._run, self._share, self._first_bound = run, share, run.bound
         self._proof: Proof | None = None
         self._sizes = np.full(len(run.arrays.trains), FIRST_SIZE)
-        self._proving = self._improving = 0.0  # the rounds that each had, as a share of the budget
+        self._proving = 0.0  # the rounds that the proof had, as a share of the budget
 
-    def next_task(self, progress: float, lanes: int) -> ProofTask | RegionTask | None:
-        """Its task for the round that starts at this share of the budget, if it takes one of the lanes."""
-        run, first, rate = self._run, self._first_bound, self._share * lanes
+    def next_tasks(self, progress: float, lanes: int) -> list[ProofTask | RegionTask]:
+        """Its tasks for the round that starts at this share of the budget. Each takes a lane."""
+        run, first, task = self._run, self._first_bound, self.proof_task()
         is_promising = run.value is not None and run.bound - first >= _PROMISING * (run.value - first)
-        if self._proving + self._improving >= rate * (progress if is_promising else min(progress, _TRIAL)):
-            return None
-        task = self.proof_task()
-        is_over = task.proof is not None and task.proof.is_over
-        has_had_enough = self._proving >= rate * (_TRIAL + _PROOF_SHARE * (progress - _TRIAL))
-        if (
-            (is_over or has_had_enough)
-            and run.best
-            and run.objective == "cost"
-            and not run.problem.precedences
-        ):
-            return RegionTask(schedule_of(run.arrays, run.best[0]), self._sizes, (run.seed, run.iterations))
-        return None if is_over else task
+        if is_promising and self._regions_would_help() and self.takes_over_at == 1:
+            self.takes_over_at = min(1.0, max(_TAKE_OVER, progress + _TRIAL))
+        is_hopeless = not is_promising and task.proof is not None and task.proof.has_met_a_hard_cluster
+        earned = min(progress, _TRIAL if is_hopeless else self.takes_over_at)
+        earned += _LATER_SHARE * max(0.0, progress - self.takes_over_at)
+        proves = self._proving < self._share * lanes * earned and not (task.proof and task.proof.is_over)
+        tasks: list[ProofTask | RegionTask] = [task] if proves else []
+        if run.best and progress >= self.takes_over_at:
+            schedule, seeds = schedule_of(run.arrays, run.best[0]), range(len(tasks), lanes)
+            tasks += [
+                RegionTask(schedule, self._sizes.copy(), (run.seed, run.iterations, at)) for at in seeds
+            ]
+        return tasks
 
     def proof_task(self) -> ProofTask:
         run, proof = self._run, self._proof
@@ -115,24 +118,29 @@ class ExactStage:
         max_delay = NEVER if run.value is None else run.value - 1
         return ProofTask(proof if proof and proof.max_delay == max_delay else None, IMPOSSIBLE, max_delay)
 
-    def take(self, result: ExactResult, length: float) -> None:
-        """Hand a result to the run. Its round was `length` of the budget."""
-        run, task = self._run, result.task
-        if result.schedule:
-            solution = solution_of(run.arrays, result.schedule)
-            if not run.problem.precedences or check_solution(run.problem, solution).passes:
-                run.offer(solution)
-        if isinstance(task, RegionTask):
-            self._sizes, self._improving = task.sizes, self._improving + length
-        elif task.proof:
-            self._proof, self._proving = task.proof, self._proving + length
-            self._raise_bound(task.proof)
+    def take(self, results: Sequence[ExactResult], length: float) -> None:
+        """Hand the results of a round to the run. It was `length` of the budget."""
+        run, sizes = self._run, self._sizes
+        for task, schedule in results:
+            if schedule:
+                solution = solution_of(run.arrays, schedule)
+                if not run.problem.precedences or check_solution(run.problem, solution).passes:
+                    run.offer(solution)
+            if isinstance(task, RegionTask):
+                self._sizes = np.where(task.sizes == sizes, self._sizes, task.sizes)
+            elif task.proof:
+                self._proof, self._proving = task.proof, self._proving + length
+                self._raise_bound(task.proof)
+
+    def _regions_would_help(self) -> bool:
+        run, largest = self._run, self._proof.clusters.largest if self._proof else 0
+        return largest >= _LEAST_REGION and run.objective == "cost" and not run.problem.precedences
 
     def _raise_bound(self, proof: Proof) -> None:
         run = self._run
         if proof.bound < IMPOSSIBLE:
             run.bound = max(run.bound, proof.bound)
-        elif proof.max_delay is None or proof.max_delay == NEVER:
-            run.infeasible = "no routes and orders resolve the conflicts between its trains"
-        else:
+        elif proof.max_delay is not None and proof.max_delay < NEVER:
             run.bound = max(run.bound, proof.max_delay + 1)
+        elif run.best is None:
+            run.infeasible = "no routes and orders resolve the conflicts between its trains"

@@ -69,7 +69,7 @@ class Tree:
         )
 
     def no_events(self) -> Records:
-        return np.full(len(self._originals), NONE, _EVENT)
+        return np.full(len(self._originals), NONE, _EVENT).view(np.recarray)
 
     def events_of(self, schedule: Schedule) -> Records:
         """The events of a schedule that is sorted by time."""
@@ -171,12 +171,12 @@ class Tree:
         positions = node.trains["position"]
         positions[:], positions[search.trains] = NONE, np.arange(len(search.trains))
         uses = np.flatnonzero(positions[self._trains] != NONE)
-        visits = np.zeros(len(uses), VISIT)
+        visits = blank_records(len(uses), VISIT)
         visits["operation"], visits["train"] = self._operations[uses], self._trains[uses]
         visits["release"] = self._releases[uses]
         counts = np.bincount(self._resources[uses], minlength=len(self._capacities))
         shared = counts > self._capacities
-        resources = np.zeros(len(counts), RESOURCE)
+        resources = blank_records(len(counts), RESOURCE)
         resources["capacity"], resources["end"] = self._capacities, np.cumsum(counts)
         resources["first"] = resources["end"] - counts
         node.status[0].members = len(search.trains)

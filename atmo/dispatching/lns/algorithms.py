@@ -20,7 +20,7 @@ class DefaultParameters(SolverParameters):
         0.1, ge=0, le=100, description="Price in routing of using up the slack of another train."
     )
     proving: float = Field(
-        0.5, ge=0, le=1, description="The most of the work that the exact stage gets, as a share."
+        0.5, ge=0, le=1, description="Share of the work for proving a bound; 0 switches the exact stage off."
     )
 
 

@@ -1,6 +1,6 @@
 """The main loop: annealing chains run in rounds on all workers, and the worse ones are dropped over time.
 
-In some rounds, one of the workers runs the exact stage instead.
+The exact stage takes some of the workers in some rounds. Where it takes over, the annealing ends sooner.
 """
 
 import math
@@ -25,7 +25,7 @@ from atmo.runtime.budget import Clock
 _SHORTEST_ROUND, _ROUNDS = 0.02, 40  # seconds; and how many of the longest fit in a run
 _WORK_A_SECOND, _LEAST_WORK_AN_OPERATION = 5e6, 800  # for a chain to show what it is worth
 _PATIENCE_SECONDS, _PATIENCE_SHARE = 5.0, 0.3  # without a solution, before the MILP is asked
-_FOLLOW_FROM = 0.85  # of the budget: then all go on from the leader
+_FOLLOW_FROM = 0.85  # of the annealing: then all go on from the leader
 
 _Call = tuple[Any, ...]  # a function and its arguments
 
@@ -50,16 +50,18 @@ def search(run: DispatchRun) -> None:
     first_size, has_asked = len(chains), False
     while not run.finished:
         progress, seconds = _progress(run, clock), _round_seconds(clock) if clock.timed else None
-        temperature = annealer.scale * parameters.heat * parameters.cooling**progress
-        exact_task = exact.next_task(progress, lanes) if run.iterations else None  # a solution comes first
-        batches = min(run.executor.workers - bool(exact_task and clock.timed), len(chains))
+        exact_tasks = exact.next_tasks(progress, lanes) if run.iterations else []  # a solution comes first
+        annealed = progress / exact.takes_over_at
+        temperature = annealer.scale * parameters.heat * parameters.cooling**annealed
+        free = run.executor.workers - len(exact_tasks) * clock.timed
+        batches = 0 if exact_tasks and annealed >= 1 else min(free, len(chains))
         each = seconds and seconds * batches / len(chains)
         tasks = [
             AnnealingTask(cells, (run.seed, run.iterations, number), temperature, run.value, each)
             for number, cells in enumerate(chains)
         ]
         calls: list[_Call] = [(run_tasks, shared, tasks[at::batches]) for at in range(batches)]
-        calls += [(run_exact, shared_prover, exact_task, seconds)] if exact_task else []
+        calls += [(run_exact, shared_prover, task, seconds) for task in exact_tasks]
         parts = run.executor.map(operator.call, calls)
         run.iterations += 1
         if batches:
@@ -67,14 +69,10 @@ def search(run: DispatchRun) -> None:
             results.sort(key=lambda result: (result.missing, result.value))
             if best := results[0].schedule:
                 run.offer(solution_of(run.arrays, best))
-            kept = lanes * math.ceil(
-                (first_size / lanes) ** max(0.0, 1 - progress / parameters.culling) - 0.5
-            )
-            chains = [
-                results[0 if progress > _FOLLOW_FROM else at].cells for at in range(min(kept, len(results)))
-            ]
-        if exact_task:
-            exact.take(parts[-1], _progress(run, clock) - progress)
+            rows = (first_size / lanes) ** max(0.0, 1 - annealed / parameters.culling)
+            kept = range(min(lanes * math.ceil(rows - 0.5), len(results)))
+            chains = [results[0 if annealed > _FOLLOW_FROM else at].cells for at in kept]
+        exact.take(parts[batches:], _progress(run, clock) - progress)
         is_stuck = _progress(run, clock) >= _PATIENCE_SHARE or (
             clock.timed and clock.elapsed > _PATIENCE_SECONDS
         )

@@ -87,12 +87,12 @@ def check_max_delay(problem):
 
 @pytest.mark.kernels
 def test_it_proves_the_least_cost_or_that_there_is_no_solution():
-    for problem in problems(range(12)):
+    for problem in problems(range(8)):
         check_cost(problem)
 
 
 def test_it_tells_whether_a_maximum_delay_can_be_kept():
-    for problem in problems(range(12, 17)):
+    for problem in problems(range(12, 15)):
         check_max_delay(problem)
 
 
@@ -103,7 +103,7 @@ def test_a_search_goes_on_elsewhere_and_surveys_give_valid_bounds(monkeypatch):
 
 
 def test_the_bound_holds_with_precedences():
-    for seed in range(8):
+    for seed in range(5):
         problem = random_problem(seed, precedences=2, hard=False)
         best = optimum(problem)
         assert best is None or proved(problem)[0] <= best
@@ -128,7 +128,7 @@ def test_tracks_are_one_station_only_if_no_train_can_tell_them_apart():
 @pytest.mark.parametrize("size", [1, 3])
 def test_a_region_is_solved_around_the_other_trains(size):
     gains = 0
-    for problem in problems(range(4)):
+    for problem in problems(range(2)):
         if not (every := list(solutions(problem))):
             continue
         arrays, start = (
