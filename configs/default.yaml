@@ -4,7 +4,8 @@ base: best
 set:
   n_ants: 0
   n_walkers: 1
-  milp_share: 0.08
+  milp_share: 0.05
+  milp_visits: 300
   milp_neighbourhoods: true
   bound_share: 0.5
   advice_share: 0.25

@@ -31,7 +31,7 @@ if TYPE_CHECKING:
     from atmo.timetabling.run import SolverRun
 
 SOLVERS = {
-    "colonies": Solver("atmo.timetabling.search.solver:search", Parameters, "2", FEATURES),
+    "colonies": Solver("atmo.timetabling.search.solver:search", Parameters, "3", FEATURES),
     "eett": Solver(
         "atmo.timetabling.energy.solver:search",
         EnergyParameters,

@@ -14,7 +14,7 @@ class Parameters(MilpParameters, LnsParameters, ColonyParameters):
 
     archive_size: int = Field(200, ge=5, le=5000, description="Most timetables in the archive")
     bound_share: float = Field(
-        0, ge=0, le=0.95, description="Share of the MILP's time spent proving a bound on ttt"
+        0, ge=0, le=0.95, description="Most share of the time spent proving a bound on ttt"
     )
     advice_share: float = Field(
         0,

@@ -26,10 +26,10 @@ from atmo.timetabling.compiled.inspection import keeps_hard_rules
 from atmo.timetabling.delays.primary import assumptions
 from atmo.timetabling.delays.retiming import DelayRetimer
 from atmo.timetabling.delays.simulation import DAYS, SEED, Simulator
+from atmo.timetabling.lns.filling import FILL_COOLING
 from atmo.timetabling.lns.parameters import LnsParameters
-from atmo.timetabling.lns.planner import FILL_COOLING
 from atmo.timetabling.lns.scalarisation import Scalarisation
-from atmo.timetabling.lns.task import Task, run_task
+from atmo.timetabling.lns.task import Memory, Task, run_task
 from atmo.timetabling.objectives import OBJECTIVES, SUMS
 from atmo.timetabling.pareto.archive import Archive, Candidate
 from atmo.timetabling.run import SolverRun
@@ -82,7 +82,7 @@ def run_delay_task(
     """None if reordering ended with conflicts."""
     context, start, random = shared.get(), task.start, np.random.default_rng([seed, 2])
     if task.reordering:
-        found = run_task(context.search, parameters, task.reordering, None, seed, deadline).candidates[0]
+        found = run_task(context.search, parameters, task.reordering, Memory(), seed, deadline).candidates[0]
         if found.values.cfl:
             return None
         start = found.schedule

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from atmo.kernels.jit import entry_kernel, inline_kernel
 from atmo.kernels.random import below, restart_stream, uniform
+from atmo.kernels.sparse_set import any_member
 from atmo.timetabling.compiled.problem import NONE, OPTIONAL, Problem
 from atmo.timetabling.lns.costs import slot_of_pair, total_cost
 from atmo.timetabling.lns.moves import Limit, ruin_and_recreate, shift_group, swap_optional
@@ -16,6 +17,7 @@ from atmo.timetabling.lns.solution import end_move, is_placed, list_pairs
 from atmo.timetabling.lns.workspace import KEPT, NOW, Workspace
 
 FADING_PERIOD = 200  # raisings of weights between two fadings, on average
+CORRIDOR = 600  # seconds around a train's old path, in which routing has far fewer labels to carry
 RELIEF = 0.2  # of a conflict's price: a move that saves less has not helped
 
 
@@ -23,11 +25,13 @@ class MoveSettings(NamedTuple):
     """Prices and the temperature are in seconds of travel time. The shares are of all moves."""
 
     conflict_price: float
+    price_growth: float  # a factor for each move
     temperature: float
     focus: float  # the share that start from a train with a conflict, while there is one
     group_share: float
     swap_share: float
     single_share: float
+    corridor_share: float
     ruin_size: int
     weight_step: float
     weight_kept: float
@@ -44,14 +48,17 @@ def take_moves(problem: Problem, work: Workspace, settings: MoveSettings, moves:
     """Try some moves, and return how many: fewer than `moves` if the last conflict went."""
     price = settings.conflict_price
     for move in range(moves):
+        price *= settings.price_growth
         had_conflicts = work.totals[NOW].conflicts > 0
         focused = had_conflicts and uniform() < settings.focus
-        train = work.chosen[0] = _conflicting_train(work) if focused else _any_train(problem, work)
+        train = work.chosen[0] = any_member(work.conflicting) if focused else _any_train(problem, work)
         if train == NONE:
             continue
         before = total_cost(work, price)
         limit = Limit(before - settings.temperature * math.log(1 - uniform()), price)
+        work.request[0].corridor = CORRIDOR if uniform() < settings.corridor_share else 0
         done = _try_move(problem, work, settings, limit)
+        work.request[0].corridor = 0
         swapped = work.totals[NOW].optional_floor - work.totals[KEPT].optional_floor
         end_move(problem, work, done and total_cost(work, price) + swapped <= limit.cost + 1e-6)
         if focused and total_cost(work, price) > before - RELIEF * price:
@@ -74,22 +81,9 @@ def _try_move(problem: Problem, work: Workspace, settings: MoveSettings, limit: 
 
 
 @inline_kernel
-def _conflicting_train(work: Workspace) -> int:
-    conflicting = 0
-    for conflicts in work.conflicts[NOW]:
-        conflicting += conflicts > 0
-    skip = below(conflicting)
-    for train in range(len(work.changed)):
-        skip -= work.conflicts[NOW, train] > 0
-        if skip < 0:
-            return train
-    return NONE
-
-
-@inline_kernel
 def _any_train(problem: Problem, work: Workspace) -> int:
     """A running train, more often one that loses much. It is NONE if two draws found no train that runs."""
-    train, other = below(len(problem.trains)), below(len(problem.trains))
+    train, other = any_member(work.active), any_member(work.active)
     if not is_placed(problem, work, train) or (
         uniform() < 0.5 and work.excess[NOW, other] > work.excess[NOW, train]
     ):

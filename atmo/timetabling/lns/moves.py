@@ -3,16 +3,17 @@
 The caller then keeps the move or takes it back.
 """
 
+import math
 from typing import NamedTuple
 
-from atmo.kernels.jit import entry_kernel, inline_kernel, kernel
+from atmo.kernels.jit import entry_kernel, inline_kernel
 from atmo.kernels.random import below, uniform
 from atmo.kernels.records import Array
 from atmo.timetabling.compiled.problem import NONE, OPTIONAL, Problem
 from atmo.timetabling.lns.costs import total_cost
 from atmo.timetabling.lns.insertion import insert, pin_away
 from atmo.timetabling.lns.retiming import retime
-from atmo.timetabling.lns.solution import is_placed, lift, list_pairs, place
+from atmo.timetabling.lns.solution import end_move, is_placed, lift, list_pairs, place
 from atmo.timetabling.lns.workspace import NOW, Workspace
 
 PIN_SHARE = 0.3  # of the moves, in which the first train is forced off its old path
@@ -35,8 +36,8 @@ def _choose(chosen: Array, count: int, train: int) -> int:
     return count + 1
 
 
-@kernel
-def _add_neighbours(problem: Problem, work: Workspace, count: int, size: int, reach: int) -> int:
+@entry_kernel
+def add_neighbours(problem: Problem, work: Workspace, count: int, size: int, reach: int) -> int:
     """Grow the chosen trains towards `size` by those that come within `reach` of one, often at one place."""
     listed, found = NONE, 0
     for _ in range(2 * size):
@@ -61,8 +62,8 @@ def ruin_and_recreate(problem: Problem, work: Workspace, size: int, limit: Limit
     chosen, count = work.chosen, 1
     conflicting = work.conflicts[NOW, chosen[0]] > 0
     if conflicting:
-        count = _add_neighbours(problem, work, count, min(2, size), 0)
-    count = _add_neighbours(problem, work, count, size, 1 + int(NEAR * uniform() ** 2))
+        count = add_neighbours(problem, work, count, min(2, size), 0)
+    count = add_neighbours(problem, work, count, size, 1 + int(NEAR * uniform() ** 2))
     for train in chosen[:count]:
         lift(problem, work, train)
     for at in range(count):
@@ -123,6 +124,13 @@ def swap_optional(problem: Problem, work: Workspace, limit: Limit) -> bool:
         if seen == 0 or not _put_back(problem, work, group.first_train, group.trains, limit):
             return False
     return True
+
+
+@entry_kernel
+def reroute(problem: Problem, work: Workspace, train: int, conflict_price: float) -> None:
+    """Put a train on its cheapest path, even if that costs more than its present one."""
+    lift(problem, work, train)
+    end_move(problem, work, insert(problem, work, train, 1, math.inf, conflict_price))
 
 
 @entry_kernel

@@ -50,6 +50,25 @@ class LnsParameters(BaseModel):
     bargain_end_price: float = Field(
         4000, gt=0, le=1e7, description="Price of a conflict when the penalty ramp ends"
     )
+    corridor_share: float = Field(
+        0.7, ge=0, le=1, description="Share of moves that keep trains within ten minutes of their old paths"
+    )
+    kicks: bool = Field(
+        True, description="Improve travel time by iterated local search and restarts, not by annealing alone"
+    )
+    crossover: bool = Field(True, description="Let timetables take over each other's better parts")
+    restart_share: float = Field(0.75, ge=0, le=0.9, description="Most share of the time for restarts")
+    pheromone_share: float = Field(
+        0,
+        ge=0,
+        le=1,
+        description="Share of new groups and of kicks' ramps that begin on a trail of pheromone",
+    )
+    kick_size: int = Field(4, ge=2, le=100, description="Trains that a kick starts from, on average")
+    kick_moves: int = Field(8, ge=1, le=10_000, description="Moves of a kick's penalty ramp, for each train")
+    kick_ramp_share: float = Field(
+        0.3, ge=0, le=1, description="Share of the kicks that are a penalty ramp. The others anneal"
+    )
     retime: bool = Field(True, description="Move all times to their best, with orders and tracks kept")
     climb_patience: int = Field(
         1500, ge=1, description="Moves after which the search for stability tries a smaller step"

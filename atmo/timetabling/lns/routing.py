@@ -44,6 +44,9 @@ def _window(problem: Problem, work: Workspace, visit: int, departure: bool) -> t
     end = own.latest_departure if departure else own.latest_arrival
     if request.pinned and departure and visit - train.first_visit == request.pin_position:
         start, end = max(start, request.pin_start), min(end, request.pin_end)
+    if request.corridor and work.kept[visit].track != NONE:
+        was = work.kept[visit].departure if departure else work.kept[visit].arrival
+        start, end = max(start, was - request.corridor), min(end, was + request.corridor)
     group = problem.groups[train.group]
     for side in range(-1, 2 if group.trains > 1 else -1, 2):
         nearest = request.members - 1 if side > 0 else 0

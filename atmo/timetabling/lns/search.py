@@ -5,15 +5,17 @@ import math
 import numpy as np
 
 from atmo.kernels.records import Array, Records
+from atmo.kernels.sparse_set import fill
 from atmo.timetabling.compiled.evaluation import DEVIATION, RUN
 from atmo.timetabling.compiled.problem import NONE, OPTIONAL, Problem, empty_schedule
 from atmo.timetabling.lns.annealing import MoveSettings, seed_chain, take_moves
 from atmo.timetabling.lns.insertion import insert
 from atmo.timetabling.lns.moves import retime_trains
 from atmo.timetabling.lns.parameters import LnsParameters
+from atmo.timetabling.lns.pheromone import draw_departure
 from atmo.timetabling.lns.scalarisation import QUICKEST, Scalarisation
 from atmo.timetabling.lns.solution import end_move, forget_best, load
-from atmo.timetabling.lns.workspace import KEPT, NOW, Workspace
+from atmo.timetabling.lns.workspace import BEST, KEPT, NOW, Workspace
 from atmo.timetabling.model.timetable import Values
 from atmo.timetabling.objectives import SUMS
 
@@ -29,15 +31,25 @@ MOVES_A_RETIMING = 8  # for each train, between two retimings of them all
 class NeighbourhoodSearch:
     """Call `build`, `begin` or `resume` first, and then `step` as often as there is time for."""
 
-    def __init__(self, problem: Problem, work: Workspace, parameters: LnsParameters, seed: int) -> None:
-        self._problem, self._work, self._parameters = problem, work, parameters
-        self._random = np.random.default_rng(seed)
+    def __init__(
+        self,
+        problem: Problem,
+        work: Workspace,
+        parameters: LnsParameters,
+        seed: int,
+        trails: Array | None = None,
+    ) -> None:
+        self.problem, self.work, self.parameters = problem, work, parameters
+        self._trails = trails
+        self.random = np.random.default_rng(seed)
         self._retimed_at = self.moves = 0
         self._priority = self._second = self._shift = float(problem.trains.priority.mean())
         self._rounds = bool((problem.calls.resolution > 1).any())
-        self.scalarisation = QUICKEST
+        self.scalarisation, self.repair_price = QUICKEST, parameters.clash_price
         self.schedule, self.conflict_weights = work.schedule, work.conflict_weights
-        self._conflicts = work.totals.conflicts
+        self._conflicts, self._excess = work.totals.conflicts, work.totals.excess
+        self._optional_floor = work.totals.optional_floor
+        self._tracks, self._first_visits = work.schedule.track, problem.trains.first_visit
         seed_chain(seed)
 
     @property
@@ -45,63 +57,97 @@ class NeighbourhoodSearch:
         """Whether there is no conflict, and every buffer keeps the margin."""
         return bool(self._conflicts[NOW] == 0)
 
+    @property
+    def has_been_clear(self) -> bool:
+        """Whether it was, at some moment since the last change of scalarisation."""
+        return bool(self._conflicts[BEST] == 0)
+
+    @property
+    def above_best(self) -> float:
+        """What the working solution costs beyond the best so far, conflicts aside."""
+        costs = self._excess + self._optional_floor
+        return float(costs[NOW] - costs[BEST]) / self._second
+
+    @property
+    def running(self) -> Array:
+        """Whether each train runs."""
+        return np.asarray(self._tracks[self._first_visits] != NONE)
+
+    def pin_to_trail(self, train: int) -> bool:
+        """By chance, make the next insertion follow one of this train's trails of pheromone."""
+        if self._trails is None or self.random.random() >= self.parameters.pheromone_share:
+            return False
+        if pin := draw_departure(self.problem, self.schedule, self._trails, train, self.random):
+            request = self.work.request[0]
+            request.pinned, request.pin_position, request.pin_start, request.pin_end = True, *pin
+        return bool(pin)
+
+    def forget_weights(self) -> None:
+        self.conflict_weights[:] = 1
+        self.work.totals.weighted[:] = self._conflicts
+
+    def penalised_cost(self, conflict_price: float) -> float:
+        """The working solution's cost, with every conflict at this price whatever its weight."""
+        return float(self._excess[NOW] + conflict_price * self._shift * self._conflicts[NOW])
+
     def build(self, scalarisation: Scalarisation) -> None:
         """Start from nothing, with the trains that must run. Periodic groups go first.
 
         Where deviation has a price, conflicts are cheap at first. So the trains take their planned times, and
         keep them wherever another choice of tracks is enough.
         """
-        groups = self._problem.groups
-        self.resume(empty_schedule(self._problem), scalarisation)
-        has_plan = bool(self._work.goal[0].has_plan)
-        order = self._random.permutation(np.flatnonzero(groups.kind != OPTIONAL))
+        groups = self.problem.groups
+        self.resume(empty_schedule(self.problem), scalarisation)
+        has_plan = bool(self.work.goal[0].has_plan)
+        order = self.random.permutation(np.flatnonzero(groups.kind != OPTIONAL))
         for group in order[np.argsort(groups.trains[order] == 1, kind="stable")]:
             self._add_group(group, PLAN_PRICE if has_plan else None)
-        self._keep_as_best()
+        self.keep_as_best()
         if has_plan and not self.clear:
-            gentle = self._settings(0, 0)._replace(
+            gentle = self.settings(0, 0)._replace(
                 conflict_price=PLAN_PRICE * self._shift, temperature=self._second
             )
-            moves = PLAN_MOVES * min(int(self._conflicts[NOW]), len(self._problem.trains))
-            self.moves += take_moves(self._problem, self._work, gentle, moves)
+            moves = PLAN_MOVES * min(int(self._conflicts[NOW]), len(self.problem.trains))
+            self.take(gentle, moves)
             self.resume(self.schedule.copy(), scalarisation)
 
     def begin(self, schedule: Records, scalarisation: Scalarisation) -> None:
         """Start from a schedule, with optional groups added or dropped to suit the scalarisation."""
         least = scalarisation.optional_trains
         self.resume(self._without_spare_groups(schedule, least), scalarisation)
-        for group in self._random.permutation(self._idle_groups()):
-            if self._work.totals[NOW].optional < least - 1e-9:
+        for group in self.random.permutation(self._idle_groups()):
+            if self.work.totals[NOW].optional < least - 1e-9:
                 self._add_group(group)
-        self._keep_as_best()
-        self._retime()
+        self.keep_as_best()
+        self.retime()
 
     def resume(self, schedule: Records, scalarisation: Scalarisation, weights: Array | float = 1) -> None:
         """Go on from a schedule just as it is, with these weights on the conflicts."""
-        work, (prices, margin, optional_trains) = self._work, scalarisation
+        work, (prices, margin, optional_trains) = self.work, scalarisation
         self.scalarisation, self.conflict_weights[:] = scalarisation, weights
-        priced = zip(SUMS, self._problem.rates, strict=True)
+        priced = zip(SUMS, self.problem.rates, strict=True)
         work.rates[:] = sum(prices[name] * rates for name, rates in priced if name in prices)
         deviation = work.rates[:, DEVIATION]
         work.goal[0] = margin, work.rates.any(), deviation.any(), prices.get("ec", 0.0), optional_trains
         # What a second of travel time typically costs, and what it does to move a whole train by one.
         self._second = self._priority + float(work.rates[:, RUN].mean()) + float(deviation.max())
-        self._shift = max(self._second, float(deviation.sum()) / len(self._problem.groups))
-        load(self._problem, work, schedule)
-        self._keep_as_best()
+        self._shift = max(self._second, float(deviation.sum()) / len(self.problem.groups))
+        fill(work.active, np.arange(len(self.problem.trains)))
+        load(self.problem, work, schedule)
+        self.keep_as_best()
 
     def can_climb(self, objective: str) -> bool:
         """Whether more of `st` or `ntr` is possible at all."""
         if objective == "st":
-            return self.scalarisation.margin < self._problem.stability_cap
+            return self.scalarisation.margin < self.problem.stability_cap
         return len(self._idle_groups()) > 0
 
     def climb(self, objective: str, reached: Values, stride: int) -> None:
         """Ask for a margin `stride` seconds wider than the one reached, or for one more optional group."""
         if objective == "st":
-            raised = self.scalarisation._replace(margin=min(self._problem.stability_cap, reached.st + stride))
+            raised = self.scalarisation._replace(margin=min(self.problem.stability_cap, reached.st + stride))
         else:
-            idle = self._problem.groups[self._idle_groups()]
+            idle = self.problem.groups[self._idle_groups()]
             least = float((idle.trains * idle.priority).min())
             raised = self.scalarisation._replace(optional_trains=reached.ntr + least)
         self.begin(self.schedule.copy(), raised)
@@ -112,86 +158,108 @@ class NeighbourhoodSearch:
 
     def step(self, moves: int, progress: float, ramp_share: float = 0.0) -> int:
         """Try some moves, at `progress` from 0 to 1 through the annealing, and return how many."""
-        tried = take_moves(self._problem, self._work, self._settings(progress, ramp_share), moves)
+        tried = self.take(self.settings(progress, ramp_share), moves)
+        if self.clear and self.moves > self._retimed_at + MOVES_A_RETIMING * len(self.problem.trains):
+            self.retime()
+        return tried
+
+    def take(self, settings: MoveSettings, moves: int) -> int:
+        """Try some moves, and return how many: fewer if the last conflict went."""
+        tried = take_moves(self.problem, self.work, settings, moves)
         self.moves += tried
-        if self.clear and self.moves > self._retimed_at + MOVES_A_RETIMING * len(self._problem.trains):
-            self._retime()
         return tried
 
     def polished_best(self) -> Records:
         """Go back to the best schedule since the last change of scalarisation, retime it, and copy it."""
-        self.resume(self._work.best.copy(), self.scalarisation)
-        self._retime()
-        return self._work.best.copy()
+        self.resume(self.work.best.copy(), self.scalarisation)
+        self.retime()
+        return self.work.best.copy()
 
     def warm_up(self) -> None:
         """Call every kernel once, on a timetable of one group."""
-        self.resume(empty_schedule(self._problem), self.scalarisation)
+        self.resume(empty_schedule(self.problem), self.scalarisation)
         self._add_group(0)
-        self._keep_as_best()
+        self.keep_as_best()
         self.step(1, 0.0)
         self.polished_best()
 
-    def _settings(self, progress: float, ramp_share: float) -> MoveSettings:
+    def settings(self, progress: float, ramp_share: float) -> MoveSettings:
         """First comes the penalty ramp. Then repair while a conflict is left, and anneal once none is."""
-        given = self._parameters
-        cooled = max(0.0, progress - ramp_share) / (1 - ramp_share)
-        repair = MoveSettings(
-            conflict_price=float(given.clash_price * self._shift),
-            temperature=float(given.hot * self._second * (given.cold / given.hot) ** cooled),
-            focus=1.0,
-            group_share=float(given.group_share),
-            swap_share=float(given.swap_share),
-            single_share=float(given.repair_single),
-            ruin_size=min(REPAIR_RUIN_SIZE, given.ruin_size),
-            weight_step=float(given.grudge_step),
-            weight_kept=float(given.grudge_kept),
-            retimes=given.retime,
-        )
-        if progress < ramp_share:
-            rise = (given.bargain_end_price / given.bargain_price) ** (progress / ramp_share)
-            price = given.bargain_price * rise * self._shift
-            return repair._replace(conflict_price=price, focus=RAMP_FOCUS, single_share=1.0)
+        if ramp_share and progress < ramp_share:
+            return self.ramp_settings(progress / ramp_share)
+        repair = self._repair_settings((progress - ramp_share) / (1 - ramp_share))
         if not self.clear:
             return repair
         return repair._replace(
             conflict_price=FORBIDDING * max(1, self._shift / 1000),
             single_share=ANNEALING_SINGLE_SHARE,
-            ruin_size=given.ruin_size,
+            corridor_share=float(self.parameters.corridor_share),
+            ruin_size=self.parameters.ruin_size,
         )
 
-    def _keep_as_best(self) -> None:
-        forget_best(self._work)
-        end_move(self._problem, self._work, True)
+    def ramp_settings(self, progress: float) -> MoveSettings:
+        """At `progress` from 0 to 1 through the penalty ramp."""
+        given = self.parameters
+        price = given.bargain_price * (given.bargain_end_price / given.bargain_price) ** progress
+        return self._repair_settings(0)._replace(
+            conflict_price=price * self._shift,
+            focus=RAMP_FOCUS,
+            single_share=1.0,
+            corridor_share=float(given.corridor_share),
+        )
+
+    def _repair_settings(self, cooled: float) -> MoveSettings:
+        given = self.parameters
+        return MoveSettings(
+            conflict_price=float(self.repair_price * self._shift),
+            price_growth=1.0,
+            temperature=float(given.hot * self._second * (given.cold / given.hot) ** cooled),
+            focus=1.0,
+            group_share=float(given.group_share),
+            swap_share=float(given.swap_share),
+            single_share=float(given.repair_single),
+            corridor_share=given.corridor_share / 2,  # the way out of a conflict may lie further off
+            ruin_size=min(REPAIR_RUIN_SIZE, given.ruin_size),
+            weight_step=float(given.grudge_step),
+            weight_kept=float(given.grudge_kept),
+            retimes=given.retime,
+        )
+
+    def keep_as_best(self) -> None:
+        forget_best(self.work)
+        end_move(self.problem, self.work, True)
 
     def _add_group(self, index: int, conflict_price: float | None = None) -> None:
-        problem, group = self._problem, self._problem.groups[index]
-        price = float((conflict_price or self._parameters.clash_price) * self._shift)
-        if not insert(problem, self._work, int(group.first_train), int(group.trains), math.inf, price):
+        problem, group = self.problem, self.problem.groups[index]
+        price = float((conflict_price or self.parameters.clash_price) * self._shift)
+        arguments = problem, self.work, int(group.first_train), int(group.trains), math.inf, price
+        follows = self.pin_to_trail(group.first_train)
+        if not ((follows and insert(*arguments)) or insert(*arguments)):
             # Routing errs on the safe side, and can miss the only path through very narrow windows.
             schedule, own = self.schedule.copy(), problem.trains.group[problem.visits.train] == index
             schedule[own] = problem.lone_schedule[own]
             self.resume(schedule, self.scalarisation)
 
-    def _retime(self) -> None:
-        problem, work, self._retimed_at = self._problem, self._work, self.moves
-        if self._parameters.retime:
-            running = np.flatnonzero(self.schedule.track[problem.trains.first_visit] != NONE)
+    def retime(self, trains: Array | None = None) -> None:
+        """Give some trains their best times, or all. One that does not run is passed over."""
+        problem, work = self.problem, self.work
+        if trains is None:
+            trains, self._retimed_at = np.arange(len(problem.trains)), self.moves
+        if self.parameters.retime:
+            running = trains[self._tracks[self._first_visits[trains]] != NONE]
             work.chosen[: len(running)] = running
             retime_trains(problem, work, len(running))
             # Rounding to the resolution can cost more than retiming gained.
-            now, before = (
-                (totals.conflicts, self._rounds and totals.excess) for totals in work.totals[[NOW, KEPT]]
-            )
+            now, before = ((self._conflicts[at], self._rounds and self._excess[at]) for at in (NOW, KEPT))
             end_move(problem, work, bool(now <= before))
 
     def _idle_groups(self) -> Array:
-        first_visits = self._problem.trains.first_visit[self._problem.groups.first_train]
+        first_visits = self.problem.trains.first_visit[self.problem.groups.first_train]
         return np.flatnonzero(self.schedule.track[first_visits] == NONE)
 
     def _without_spare_groups(self, schedule: Records, least: float) -> Records:
         """Drop the optional groups that are not needed for an `ntr` of `least`, the slowest first."""
-        groups, trains = self._problem.groups, self._problem.trains[self._problem.groups.first_train]
+        groups, trains = self.problem.groups, self.problem.trains[self.problem.groups.first_train]
         running = np.flatnonzero((groups.kind == OPTIONAL) & (schedule.track[trains.first_visit] != NONE))
         worth, schedule = groups.trains * groups.priority, schedule.copy()
         travel = (

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from atmo.kernels import sparse_set
 from atmo.kernels.jit import entry_kernel, inline_kernel, kernel
 from atmo.kernels.records import Record, Records
 from atmo.timetabling.compiled.graph import CLOSED, ON_TRACK
@@ -33,7 +34,7 @@ def lift(problem: Problem, work: Workspace, train: int) -> None:
     if is_placed(problem, work, train):
         _count(problem, work, train, -1)
         _count_vehicles(problem, work, train, -1)
-        own, work.changed[train] = problem.trains[train], True
+        own = problem.trains[train]
         for placed in work.schedule[own.first_visit : own.first_visit + own.length]:
             placed.track = NONE
         _count_vehicles(problem, work, train, 1)
@@ -43,7 +44,7 @@ def lift(problem: Problem, work: Workspace, train: int) -> None:
 def place(problem: Problem, work: Workspace, train: int, path: Records, shift: int) -> None:
     """Put a lifted train on a path, moved by `shift` seconds."""
     _count_vehicles(problem, work, train, -1)
-    own, work.changed[train] = problem.trains[train], True
+    own = problem.trains[train]
     for position in range(own.length):
         placed, step = work.schedule[own.first_visit + position], path[position]
         placed.arrival, placed.departure = step.arrival + shift, step.departure + shift
@@ -56,6 +57,8 @@ def place(problem: Problem, work: Workspace, train: int, path: Records, shift: i
 def _count(problem: Problem, work: Workspace, train: int, sign: int) -> None:
     """Add a placed train to the totals (1), or take it off (−1)."""
     totals, own = work.totals[NOW], problem.trains[train]
+    sparse_set.add(work.changed, train)
+    sparse_set.add(work.recounted, train)
     if sign > 0:
         work.excess[NOW, train] = excess(problem, work, train)
     totals.excess += sign * work.excess[NOW, train]
@@ -71,8 +74,9 @@ def _count(problem: Problem, work: Workspace, train: int, sign: int) -> None:
 def _count_conflict(problem: Problem, work: Workspace, pair: Record, sign: int) -> None:
     work.totals[NOW].conflicts += sign
     work.totals[NOW].weighted += sign * work.conflict_weights[slot_of_pair(problem, pair)]
-    work.conflicts[NOW, problem.visits[pair.one].train] += sign
-    work.conflicts[NOW, problem.visits[pair.other].train] += sign
+    for visit in (pair.one, pair.other):
+        work.conflicts[NOW, problem.visits[visit].train] += sign
+        sparse_set.add(work.recounted, problem.visits[visit].train)
 
 
 @kernel
@@ -104,19 +108,29 @@ def end_move(problem: Problem, work: Workspace, keep: bool) -> None:
     """Keep the changes since the last move, or take them back."""
     source, target = (NOW, KEPT) if keep else (KEPT, NOW)
     work.totals[target] = work.totals[source]
-    for train in range(len(work.changed)):
+    for at in range(sparse_set.size(work.recounted)):
+        train = sparse_set.member(work.recounted, at)
         work.conflicts[target, train] = work.conflicts[source, train]
         work.excess[target, train] = work.excess[source, train]
-        if work.changed[train]:
-            work.changed[train] = False
-            if keep:
-                _copy_train(problem.trains[train], work.schedule, work.kept)
-            else:
-                _copy_train(problem.trains[train], work.kept, work.schedule)
-    if keep and _beats(work.totals[NOW], work.totals[BEST]):
+        if work.conflicts[NOW, train]:
+            sparse_set.add(work.conflicting, train)
+        else:
+            sparse_set.discard(work.conflicting, train)
+    for at in range(sparse_set.size(work.changed)):
+        train = sparse_set.member(work.changed, at)
+        if keep:
+            _copy_train(problem.trains[train], work.schedule, work.kept)
+            sparse_set.add(work.unlike_best, train)
+        else:
+            _copy_train(problem.trains[train], work.kept, work.schedule)
+    sparse_set.clear(work.recounted)
+    sparse_set.clear(work.changed)
+    if keep and beats(work.totals[NOW], work.totals[BEST]):
         work.totals[BEST] = work.totals[NOW]
-        for visit in range(len(work.schedule)):
-            work.best[visit] = work.schedule[visit]
+        for at in range(sparse_set.size(work.unlike_best)):
+            train = sparse_set.member(work.unlike_best, at)
+            _copy_train(problem.trains[train], work.schedule, work.best)
+        sparse_set.clear(work.unlike_best)
 
 
 @inline_kernel
@@ -126,9 +140,23 @@ def _copy_train(train: Record, source: Records, target: Records) -> None:
 
 
 @inline_kernel
-def _beats(one: Record, other: Record) -> bool:
+def beats(one: Record, other: Record) -> bool:
     cheaper = one.excess + one.optional_floor < other.excess + other.optional_floor - 1e-6
     return bool(one.conflicts < other.conflicts or (one.conflicts == other.conflicts and cheaper))
+
+
+@entry_kernel
+def return_to_best(problem: Problem, work: Workspace) -> None:
+    """Take back every move since the best solution. The work depends only on the trains that differ."""
+    for at in range(sparse_set.size(work.unlike_best)):
+        lift(problem, work, sparse_set.member(work.unlike_best, at))
+    for at in range(sparse_set.size(work.unlike_best)):
+        train = sparse_set.member(work.unlike_best, at)
+        path = work.best[problem.trains[train].first_visit :]
+        if path[0].track != NONE:
+            place(problem, work, train, path, 0)
+    end_move(problem, work, True)
+    sparse_set.clear(work.unlike_best)
 
 
 def forget_best(work: Workspace) -> None:
@@ -146,8 +174,11 @@ def load(problem: Problem, work: Workspace, schedule: Records) -> None:
     for placed in work.schedule:
         # Nothing of the last chain may stay, or a result would depend on the process that it ran in.
         placed.arrival, placed.departure, placed.track, placed.stop = 0, 0, NONE, 0
+    sparse_set.clear(work.conflicting)
     for train in range(len(problem.trains)):
-        work.conflicts[NOW, train], work.changed[train] = 0, True
+        work.conflicts[NOW, train], work.excess[NOW, train] = 0, 0.0
+        sparse_set.add(work.changed, train)
+        sparse_set.add(work.recounted, train)
     for train in range(len(problem.trains)):
         path = schedule[problem.trains[train].first_visit :]
         if path[0].track != NONE:

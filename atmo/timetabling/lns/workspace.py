@@ -6,6 +6,7 @@ import numpy as np
 
 from atmo.kernels.min_cost_flow import Network, make_network
 from atmo.kernels.records import Array, Records, blank_records, record_type
+from atmo.kernels.sparse_set import make_set
 from atmo.timetabling.compiled.graph import PAIR
 from atmo.timetabling.compiled.obstacles import obstacle_room
 from atmo.timetabling.compiled.piecewise_costs import MOST_PIECES
@@ -30,7 +31,7 @@ TOTALS = record_type("conflicts", "excess weighted optional optional_floor")
 # The other whole numbers choose among equally cheap paths. `pace` runs from 0, the quickest, to 1, the
 # cheapest.
 REQUEST = record_type(
-    "train members pinned pin_position pin_start pin_end earliness"
+    "train members pinned pin_position pin_start pin_end earliness corridor"
     " target waits_before_run waits_before_stay track_turn",
     "bound conflict_price pace",
 )
@@ -45,6 +46,7 @@ class Workspace(NamedTuple):
     floors: Records  # by call
     conflict_weights: Array  # by pair of trains and resource: a factor on the price of their conflict
     chosen: Array  # the trains of the current move
+    active: Array  # the trains that moves start from, as a set
 
     # The working solution.
     schedule: Records
@@ -53,7 +55,10 @@ class Workspace(NamedTuple):
     totals: Records  # by NOW, KEPT and BEST
     conflicts: Array  # by NOW or KEPT, and train
     excess: Array  # likewise
-    changed: Array  # by train, in the current move
+    conflicting: Array  # the set of trains that have a conflict
+    changed: Array  # the set of those that the current move has lifted or placed
+    recounted: Array  # the set of those whose conflicts or excess it has changed
+    unlike_best: Array  # the set of those that have changed since the best
     pairs: Records  # the latest that were looked up
 
     # Routing.
@@ -88,7 +93,11 @@ def make_workspace(problem: Problem) -> Workspace:
         totals=blank_records(3, TOTALS),
         conflicts=np.zeros((2, trains), np.int64),
         excess=np.zeros((2, trains)),
-        changed=np.zeros(trains, np.bool_),
+        active=make_set(trains),
+        conflicting=make_set(trains),
+        changed=make_set(trains),
+        recounted=make_set(trains),
+        unlike_best=make_set(trains),
         pairs=blank_records(max(LEAST_PAIRS, 4 * visits), PAIR),
         request=blank_records(1, REQUEST),
         obstacles=obstacles,

@@ -4,8 +4,17 @@ from pydantic import BaseModel, Field
 
 
 class MilpParameters(BaseModel):
-    milp: bool = Field(True, description="RunTerms the MILP stage")
+    milp: bool = Field(True, description="Run the MILP stage")
     milp_share: float = Field(0.5, ge=0, le=0.95, description="Share of the time kept for the MILP stage")
+    milp_search_share: float = Field(
+        0, ge=0, le=0.9, description="Share of the colonies' time in which the MILP polishes, in turns"
+    )
+    milp_visits: int = Field(
+        1_000_000_000,
+        ge=0,
+        le=1_000_000_000,
+        description="Most calls of all trains at which the MILP polishes. Above, it only ends conflicts",
+    )
     milp_solver: str = Field("highs", min_length=1, max_length=50, description="Pyomo's name of the solver")
     milp_dof: int = Field(
         1200, ge=0, le=86_400, description="Degree of freedom: seconds by which the MILP may move a time"

@@ -1,6 +1,6 @@
 """A colony: the actor that holds one objective's pheromone and chains, and sends its work out as tasks."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 from statistics import median
 from typing import NamedTuple
 
@@ -12,7 +12,8 @@ from atmo.timetabling.aco.batch import Ant, run_ants
 from atmo.timetabling.aco.pheromone import Deposit, Pheromone
 from atmo.timetabling.aco.settings import draw_weights, settings_for
 from atmo.timetabling.compiled.context import SearchContext
-from atmo.timetabling.lns.task import Chain, Task, run_task
+from atmo.timetabling.lns.chains import Chains
+from atmo.timetabling.lns.task import Task, run_task
 from atmo.timetabling.model.timetable import Values
 from atmo.timetabling.parameters import Parameters
 from atmo.timetabling.pareto.archive import Candidate, unbeaten
@@ -25,6 +26,7 @@ class IterationRequest(NamedTuple):
     tasks: Sequence[Task] = ()  # for the chains of large neighbourhood search
     archived: Sequence[Values] = ()  # what a timetable must not be beaten by, to be worth sending back
     deadline: Clock = Clock(None)
+    chains: Collection[int] = ()  # those whose state is still needed after these tasks
     own_pace: bool = False  # if so, the colony may send the ants of several iterations at once
 
 
@@ -41,6 +43,7 @@ class IterationResult(NamedTuple):
     built: int = 0  # timetables, one by each ant
     moves: int = 0  # of the chains
     convergence: Sequence[Convergence] = ()  # for each iteration in which ants ran
+    scores: Mapping[int, float] = {}  # by chain
 
 
 class Colony:
@@ -57,7 +60,7 @@ class Colony:
     ) -> None:
         self._executor, self._context, self._parameters = executor, context, parameters
         self._objective, self._objectives, self._seed = objective, context.get().objectives, seed
-        self._chains: dict[int, Chain] = {}
+        self._chains = Chains()
         self._pheromone, self._laid = pheromone, 0  # up to this iteration
         self._sizer = BatchSizer(executor.workers, len(self._objectives))
 
@@ -66,12 +69,12 @@ class Colony:
         ants = self._send_ants(self._pheromone, request) if self._pheromone else IterationResult([])
         chains = self._send_chains(request) if request.tasks else IterationResult([])
         candidates = unbeaten(ants.candidates + chains.candidates, self._objectives)
-        return IterationResult(candidates, ants.built, chains.moves, ants.convergence)
+        return IterationResult(candidates, ants.built, chains.moves, ants.convergence, chains.scores)
 
-    def snapshot(self) -> tuple[Pheromone | None, int, dict[int, Chain]]:
+    def snapshot(self) -> tuple[Pheromone | None, int, Chains]:
         return self._pheromone, self._laid, self._chains
 
-    def restore(self, snapshot: tuple[Pheromone | None, int, dict[int, Chain]]) -> None:
+    def restore(self, snapshot: tuple[Pheromone | None, int, Chains]) -> None:
         self._pheromone, self._laid, self._chains = snapshot
 
     def _random(self, iteration: int) -> np.random.Generator:
@@ -120,19 +123,15 @@ class Colony:
     def _send_chains(self, request: IterationRequest) -> IterationResult:
         random = self._random(request.iteration)
         arguments = [
-            (
-                self._context,
-                self._parameters,
-                task,
-                self._chains.get(task.chain),
-                int(random.integers(2**32)),
-                request.deadline,
-            )
+            (self._context, self._parameters, task, memory, int(random.integers(2**32)), request.deadline)
             for task in request.tasks
+            for memory in [self._chains.memory_for(task)]
         ]
         results = self._executor.map(run_task, arguments)
-        self._chains |= {
-            task.chain: result.chain for task, result in zip(request.tasks, results, strict=True)
-        }
-        candidates = [candidate for result in results for candidate in result.candidates]
-        return IterationResult(candidates, moves=sum(result.moves for result in results))
+        by_chain = {task.chain: result for task, result in zip(request.tasks, results, strict=True)}
+        self._chains.take(by_chain, request.chains)
+        return IterationResult(
+            [candidate for result in results for candidate in result.candidates],
+            moves=sum(result.moves for result in results),
+            scores={chain: result.score for chain, result in by_chain.items()},
+        )

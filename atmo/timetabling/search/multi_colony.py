@@ -4,7 +4,7 @@ The colonies go in step, unless only time bounds a run of ants on several worker
 """
 
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from statistics import fmean
 
 from atmo.kernels.ahead import compile_ahead
@@ -16,9 +16,8 @@ from atmo.timetabling.aco.regions import deposits_by_colony
 from atmo.timetabling.aco.workspace import grid_and_workspace
 from atmo.timetabling.compiled.context import SearchContext
 from atmo.timetabling.lns.planner import Planner
-from atmo.timetabling.lns.search import NeighbourhoodSearch
 from atmo.timetabling.lns.task import Task
-from atmo.timetabling.lns.workspace import make_workspace
+from atmo.timetabling.lns.task import warm_up as warm_up_chains
 from atmo.timetabling.parameters import Parameters
 from atmo.timetabling.run import SolverRun
 from atmo.timetabling.search.colony import Colony, Convergence, IterationRequest, IterationResult
@@ -26,6 +25,7 @@ from atmo.timetabling.search.colony import Colony, Convergence, IterationRequest
 # A chain's task is short at first, so that the first conflict-free timetable is seen soon.
 SHORTEST_TASK, LONGEST_TASK = 0.03, 0.4
 TASKS_A_RUN = 100
+TASK_A_VISIT = 5e-5  # seconds. A task retimes the whole timetable a few times, which must stay a small part
 
 
 def fresh_pheromone(context: SearchContext, parameters: Parameters) -> Pheromone | None:
@@ -43,7 +43,7 @@ def warm_up(shared: Handle[SearchContext], parameters: Parameters) -> None:
     if pheromone := fresh_pheromone(context, parameters):
         Colony(InProcessExecutor(), shared, "cfl", parameters, 0, pheromone).iterate(IterationRequest(0))
     if parameters.n_walkers:
-        NeighbourhoodSearch(context.problem, context.local(make_workspace), parameters, 0).warm_up()
+        warm_up_chains(context, parameters)
 
 
 class MultiColonySearch:
@@ -90,8 +90,16 @@ class MultiColonySearch:
             progress, seconds = self._pace(clock, iterations)
             tasks = planner.tasks(progress, seconds) if planner else {}
             busy = [name for name in self._colonies if self._parameters.n_ants or tasks[name]]
-            calls = {name: self._call(name, clock, tasks.get(name, ())) for name in busy}
-            self._take_in({name: call.get() for name, call in calls.items()})
+            calls = {
+                name: self._call(name, clock, tasks.get(name, ()), planner.chains if planner else ())
+                for name in busy
+            }
+            results = {name: call.get() for name, call in calls.items()}
+            self._take_in(results)
+            if planner:
+                planner.take(
+                    {chain: score for result in results.values() for chain, score in result.scores.items()}
+                )
             self._count_iteration()
             if not carry_on() or not clock.left or run.iterations == iterations:
                 return
@@ -111,12 +119,17 @@ class MultiColonySearch:
                 calls[name] = self._call(name, clock, own_pace=True)
 
     def _call(
-        self, name: str, clock: Clock, tasks: Sequence[Task] = (), own_pace: bool = False
+        self,
+        name: str,
+        clock: Clock,
+        tasks: Sequence[Task] = (),
+        chains: Collection[int] = (),
+        own_pace: bool = False,
     ) -> Handle[IterationResult]:
         members, iteration = self.archive.members, self._run.iterations + len(self._uncounted[name])
         deposits = deposits_by_colony(members, self.archive.objectives, self._parameters.n_upd)[name]
         request = IterationRequest(
-            iteration, deposits, tasks, [one.values for one in members], clock, own_pace
+            iteration, deposits, tasks, [one.values for one in members], clock, chains, own_pace
         )
         return self._colonies[name].call("iterate", request)
 
@@ -149,5 +162,8 @@ class MultiColonySearch:
                 max(by_time, (self._run.iterations + 1) / iterations),
             ), None
         total = clock.seconds or SHORTEST_TASK
-        seconds = max(SHORTEST_TASK, min(LONGEST_TASK, max(0.1, total / TASKS_A_RUN), clock.elapsed / 5))
+        steady = max(
+            min(LONGEST_TASK, max(0.1, total / TASKS_A_RUN)), TASK_A_VISIT * len(self._context.problem.visits)
+        )
+        seconds = max(SHORTEST_TASK, min(steady, clock.elapsed / 3))
         return (by_time, by_time + seconds / total), seconds

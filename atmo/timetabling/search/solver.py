@@ -6,6 +6,7 @@ from dataclasses import replace
 from atmo.kernels.ahead import compile_ahead
 from atmo.runtime.budget import Clock
 from atmo.runtime.executor import InProcessExecutor
+from atmo.timetabling.bounds.stage import BoundStage
 from atmo.timetabling.compiled.context import SearchContext
 from atmo.timetabling.compiled.evaluation import evaluate
 from atmo.timetabling.compiled.platforms import Platforms
@@ -13,16 +14,13 @@ from atmo.timetabling.compiled.problem import empty_schedule
 from atmo.timetabling.delays.stage import search_with_delays
 from atmo.timetabling.pareto.archive import Candidate
 from atmo.timetabling.pareto.warm_start import starting_candidate
-from atmo.timetabling.refine.bound import prove_bound
 from atmo.timetabling.refine.diagnosis import explain
-from atmo.timetabling.refine.pool import MilpPool, load_kernels
-from atmo.timetabling.refine.stage import refine_front
+from atmo.timetabling.refine.pool import load_kernels
 from atmo.timetabling.run import SolverRun
 from atmo.timetabling.search.advice import Change, advise
+from atmo.timetabling.search.milp_turns import MilpTurns
 from atmo.timetabling.search.multi_colony import MultiColonySearch, warm_up
 
-EXPLAIN_SHARE = 0.35  # of the MILP's time, while no timetable is conflict-free
-MOST_EXPLAIN_SECONDS = 5
 ADVISING_SHARE = 0.7  # of the time left when the colonies give up. The MILP stage gets the rest
 
 
@@ -39,21 +37,30 @@ def _search(run: SolverRun, time_share: float) -> None:
     platforms = Platforms(run.instance, run.problem) if run.parameters.same_platforms else None
     try:
         with ExitStack() as actors:
-            colonies, pool = _start_up(run, platforms, actors)
+            colonies, milp = _start_up(run, platforms, actors)
+            bound = actors.enter_context(closing(BoundStage(run)))
             clock = run.start_clock()
             run.report("colonies")
-            share = 1 - run.parameters.milp_share if pool else 1
             if time_share < 1 and not run.budget.iterations:
                 colonies.run(
-                    clock.portion(share), lambda: _best(run).values.cfl > 0 and not _advice_is_due(run)
+                    clock.portion(1 - milp.last_share),
+                    lambda: _best(run).values.cfl > 0 and not _advice_is_due(run),
                 )
                 time_share = 1 if _best(run).values.cfl else time_share
             clock = clock.portion(time_share)
-            colonies.run(clock.portion(share), lambda: not (_proved_best(run) or _advice_is_due(run)))
+            searching = clock.portion(1 - milp.last_share)
+
+            def carry_on() -> bool:
+                bound.step(searching)
+                milp.take_turn(searching)
+                return not (_proved_best(run) or _advice_is_due(run))
+
+            colonies.run(searching, carry_on)
+            bound.finish(searching)
             run.reported_archive = run.archive.members
             advice = _advice(run, clock.portion(ADVISING_SHARE))
-            if pool and not _proved_best(run):
-                _use_milp(run, pool, clock)
+            if not _proved_best(run):
+                milp.finish(clock)
     finally:
         if run.archive.members and (best := _best(run)).values.cfl:
             found = run.diagnosis or explain(None, run.instance, run.problem, best.schedule, Clock(None))
@@ -64,9 +71,9 @@ def _search(run: SolverRun, time_share: float) -> None:
 
 def _start_up(
     run: SolverRun, platforms: Platforms | None, actors: ExitStack
-) -> tuple[MultiColonySearch, MilpPool | None]:
+) -> tuple[MultiColonySearch, MilpTurns]:
     """Compile here first, so that the workers find every kernel in the cache."""
-    context, pool = SearchContext(run.problem, run.objectives), None
+    context = SearchContext(run.problem, run.objectives)
     with compile_ahead(lambda: run.report("compiling")):
         if run.start:
             run.reference, notes = starting_candidate(run.instance, run.problem, run.start)
@@ -78,29 +85,10 @@ def _start_up(
             platforms.unified(empty_schedule(run.problem), 0)
     run.report("starting")
     colonies = actors.enter_context(closing(MultiColonySearch(run, context)))
-    if run.parameters.milp:
-        pool = actors.enter_context(closing(MilpPool(run.executor, run.problem, run.parameters)))
+    milp = actors.enter_context(closing(MilpTurns(run)))
     colonies.warm_workers()
-    if pool and not run.executor.starting:
-        pool.wait_ready()
-    return colonies, pool
-
-
-def _use_milp(run: SolverRun, pool: MilpPool, clock: Clock) -> None:
-    """Refine the front. Then prove a bound for it or, if it still has conflicts, find out why."""
-    if run.executor.starting:  # a short run gets here before the actors, and must not lose the stage
-        with clock.paused():
-            pool.wait_ready()
-    bound_share = run.parameters.bound_share * ("ttt" in run.objectives)
-    explain_share = min(EXPLAIN_SHARE, MOST_EXPLAIN_SECONDS / clock.left) if clock.left else 0
-    refining = clock.portion(1 - (explain_share if _best(run).values.cfl else bound_share))
-    run.notes += refine_front(pool, run.archive, refining, run.seed, lambda: run.report("milp"))
-    best = _best(run)
-    if best.values.cfl:
-        run.report("explaining")
-        run.diagnosis = explain(pool, run.instance, run.problem, best.schedule, clock)
-    elif bound_share:
-        run.ttt_bound = max(run.ttt_bound, prove_bound(pool, best.schedule, run.lone_times, clock))
+    milp.wait_ready()
+    return colonies, milp
 
 
 def _advice_is_due(run: SolverRun) -> bool:
