@@ -62,7 +62,7 @@ class LnsParameters(BaseModel):
         0,
         ge=0,
         le=1,
-        description="Share of new groups and of kicks' ramps that begin on a trail of pheromone",
+        description="Share of the kicks' ramps that begin on a trail of pheromone",
     )
     kick_size: int = Field(4, ge=2, le=100, description="Trains that a kick starts from, on average")
     kick_moves: int = Field(8, ge=1, le=10_000, description="Moves of a kick's penalty ramp, for each train")

@@ -232,9 +232,7 @@ class NeighbourhoodSearch:
     def _add_group(self, index: int, conflict_price: float | None = None) -> None:
         problem, group = self.problem, self.problem.groups[index]
         price = float((conflict_price or self.parameters.clash_price) * self._shift)
-        arguments = problem, self.work, int(group.first_train), int(group.trains), math.inf, price
-        follows = self.pin_to_trail(group.first_train)
-        if not ((follows and insert(*arguments)) or insert(*arguments)):
+        if not insert(problem, self.work, int(group.first_train), int(group.trains), math.inf, price):
             # Routing errs on the safe side, and can miss the only path through very narrow windows.
             schedule, own = self.schedule.copy(), problem.trains.group[problem.visits.train] == index
             schedule[own] = problem.lone_schedule[own]
