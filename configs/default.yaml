@@ -1,5 +1,6 @@
 format: atmo-config/1
-# Large neighbourhood search does the colonies' work, and the MILP polishes and bounds what it finds.
+# Large neighbourhood search does the colonies' work, and a bound is proved beside it.
+# The MILP polishes only small instances, as on larger ones the search gains more in the same time.
 base: best
 set:
   n_ants: 0

@@ -21,6 +21,7 @@ from atmo.timetabling.search.advice import Change, advise
 from atmo.timetabling.search.milp_turns import MilpTurns
 from atmo.timetabling.search.multi_colony import MultiColonySearch, warm_up
 
+ADVICE_SECONDS_A_VISIT = 2e-4  # the least that advice takes, as it compiles changed instances
 ADVISING_SHARE = 0.7  # of the time left when the colonies give up. The MILP stage gets the rest
 
 
@@ -93,17 +94,19 @@ def _start_up(
 
 def _advice_is_due(run: SolverRun) -> bool:
     clock = run.start_clock()
-    return bool(
-        clock.seconds and clock.left < run.parameters.advice_share * clock.seconds and _best(run).values.cfl
-    )
+    kept = run.parameters.advice_share * (clock.seconds or 0)
+    return bool(_fits_advice(run, kept) and clock.left < kept and _best(run).values.cfl)
+
+
+def _fits_advice(run: SolverRun, seconds: float) -> bool:
+    return seconds >= ADVICE_SECONDS_A_VISIT * len(run.problem.visits)
 
 
 def _advice(run: SolverRun, clock: Clock) -> tuple[Change, ...]:
     """If the search for advice ends all conflicts without any change, its timetable joins the archive."""
     best = _best(run)
-    if not (
-        run.parameters.advice_share and best.values.cfl and (advice := advise(run, best.schedule, clock))
-    ):
+    wanted = run.parameters.advice_share and best.values.cfl and _fits_advice(run, run.start_clock().left)
+    if not (wanted and (advice := advise(run, best.schedule, clock))):
         return ()
     if not advice.changes:
         run.archive.add([Candidate(advice.schedule, evaluate(run.problem, advice.schedule), {}, "walk")])
