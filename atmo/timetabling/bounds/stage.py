@@ -66,7 +66,8 @@ class BoundStage:
 
     def finish(self, clock: Clock) -> None:
         """Wait for an answer that is still to come, but no longer than the clock."""
-        self._collect(clock.left)
+        if self._call and self._best().values.ttt > self._run.ttt_bound:
+            self._collect(clock.left)
 
     def close(self) -> None:
         if self._actor:
