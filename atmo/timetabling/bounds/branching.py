@@ -69,12 +69,12 @@ def make_tree(
     state = blank_records(1, record_type("depth cutoff first_cutoff serial"))
     state.cutoff = state.first_cutoff = cutoff
     tree = Tree(
-        rows,
+        rows.view(np.recarray),
         disjunctions,
-        terms,
+        terms.view(np.recarray),
         blank_records(depth, _LEVEL),
-        np.empty(depth * widest, _CHILD),
-        np.empty(widest, _CHILD),
+        np.recarray(depth * widest, _CHILD),
+        np.recarray(widest, _CHILD),
         blank_records(len(rows), _CLOSED),
         np.empty((depth, depth), np.bool_),
         np.empty((depth, len(terms)), np.int64),
@@ -119,6 +119,7 @@ def explore(tree: Tree, network: Network, floor: int, work: int) -> bool:
 
 @inline_kernel
 def _next_node(tree: Tree, network: Network, failed: bool) -> None:
+    """Go to the next child below the cutoff. A failure passes its blame up, past levels that have none."""
     state = tree.state[0]
     if failed:
         _blame(tree, network)
@@ -216,11 +217,7 @@ def _probe(tree: Tree, network: Network, disjunction: Record, enough: float) -> 
     level, row = tree.levels[state.depth], disjunction.first
     while row < disjunction.end and score < enough:
         closed, cost = tree.closed[row], INFINITE
-        if not (
-            closed.serial
-            and closed.depth <= state.depth
-            and tree.levels[closed.depth].serial == closed.serial
-        ):
+        if closed.depth > state.depth or tree.levels[closed.depth].serial != closed.serial:
             _choose(tree, network, row)
             cost = network.state[0].cost
             go_back(network, level)

@@ -125,12 +125,8 @@ def _meeting(one: Stay, other: Stay, there: Arc, back: Arc) -> list[Arc]:
         return []
     anyway = one.call.before + other.call.after, other.call.before + one.call.after
     extras = zip((there, back), map(min, zip(*choices, strict=True)), anyway, strict=True)
-    return [
-        (tail - 1, head + 1, low + extra) for (tail, head, low), extra, least in extras if extra > least
-    ] + [
-        there,
-        back,
-    ]
+    wider = [(tail - 1, head + 1, low + extra) for (tail, head, low), extra, least in extras if extra > least]
+    return [*wider, there, back]
 
 
 def _goes_first(first: Stay, second: Stay, rules: list[Record]) -> list[Arc]:

@@ -61,10 +61,8 @@ class Master:
             return
         terms, lows, highs = zip(*rules.rows, strict=True)
         starts = np.cumsum([0, *map(len, terms)])
-        columns, values = (
-            [key for row in terms for key in row],
-            [one for row in terms for one in row.values()],
-        )
+        columns = [column for row in terms for column in row]
+        values = [value for row in terms for value in row.values()]
         self._highs.addRows(len(terms), lows, highs, starts[-1], starts[:-1], columns, values)
         if integer and (shares := np.arange(rules.first_share, self._highs.getNumCol())).size:
             self._highs.changeColsIntegrality(len(shares), shares, np.ones(len(shares), np.uint8))
@@ -110,10 +108,7 @@ class _Rules:
         self._earliest, self._latest, self._least, self._most, self._chain = (
             subproblem.events[name].tolist() for name in names
         )
-        disjunctions, terms = (
-            list(_disjunctions(subproblem)),
-            subproblem.terms.tolist(),
-        )
+        disjunctions, terms = list(_disjunctions(subproblem)), subproblem.terms.tolist()
         arcs = [*terms, *(arc for disjunction in disjunctions for arcs in disjunction for arc in arcs)]
         nodes = sorted({node for arc in arcs for node in arc[:2]})
         self._column = {node: column for column, node in enumerate(nodes, first_column)}

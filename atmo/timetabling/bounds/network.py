@@ -24,7 +24,6 @@ _NODE = record_type("time first_link distance search goal", "", ("via", "i8", (2
 # low <= head's time - tail's time <= high. Flow above 0 holds the arc at `low`, and flow below 0 at `high`.
 _ARC = record_type("tail head low high flow level next_of_tail next_of_head")
 _CHANGE = record_type("index before")  # of a node's time or, counting down from -1, of an arc's flow
-MARK = record_type("arcs changes cost")
 
 
 class Network(NamedTuple):
@@ -41,12 +40,12 @@ def make_network(events: Records, arcs: int, changes: int) -> Network:
     nodes, arcs = blank_records(len(events), _NODE), arcs + 3 * len(events)
     nodes.first_link = NONE
     return Network(
-        events,
+        events.view(np.recarray),
         nodes,
-        np.empty(arcs, _ARC),
-        np.empty(changes, _CHANGE),
+        np.recarray(arcs, _ARC),
+        np.recarray(changes, _CHANGE),
         blank_records(1, record_type("arcs changes cost searches work")),
-        np.empty(2 * arcs + 2, ENTRY),
+        np.recarray(2 * arcs + 2, ENTRY),
         np.empty(len(events), np.int64),
     )
 

@@ -25,10 +25,8 @@ def place(relaxation: Relaxation, schedule: Records, trains: list[int], times: A
     placed["arrival"][visits], placed["departure"][visits] = times[1::NODES], times[2::NODES]
     pairs = close_pairs(problem, placed, 0)
     pairs = pairs[pairs["kind"] != ON_TRACK]
-    conflicts = np.column_stack([pairs["one"], pairs["other"]]).tolist() + _off_period(
-        problem, placed, trains
-    )
-    if conflicts:
+    conflicts = np.column_stack([pairs["one"], pairs["other"]]).tolist()
+    if conflicts := conflicts + _off_period(problem, placed, trains):
         return Placement(placed, conflicts)
     tracks, calls = {}, [stay.call for train in trains for stay in relaxation.chain(train).stays]
     steps = np.diff(times).reshape(-1, NODES).tolist()
@@ -39,11 +37,8 @@ def place(relaxation: Relaxation, schedule: Records, trains: list[int], times: A
         option = max(options, key=lambda one: (track in one.tracks, one.stop == stop))
         tracks[visit] = frozenset().union(*(one.tracks for one in options if one.stop == option.stop))
         if option.stop != stop or track not in option.tracks:
-            placed[visit] = (
-                *placed[visit].tolist()[:2],
-                track if track in option.tracks else min(option.tracks),
-                option.stop,
-            )
+            placed["track"][visit] = track if track in option.tracks else min(option.tracks)
+            placed["stop"][visit] = option.stop
     pairs, location = close_pairs(problem, placed, 0), problem.calls["location"][problem.visits["call"]]
     crowds = []
     for crowded in np.unique(location[pairs["one"]]).tolist():

@@ -105,6 +105,7 @@ def test_the_parts_of_a_large_instance_add_up(monkeypatch):
     assert proof.least_loss <= 8 * 60
 
 
+@pytest.mark.kernels
 def test_three_trains_do_not_fit_on_two_tracks():
     """Two trains stand at B when a third would pass at 1540. It must wait until the first leaves at 1900."""
     data = line("ABC", [(f"at{time}", "ABC", time, {"run_slack": 900}) for time in (1000, 1120, 1240)])
