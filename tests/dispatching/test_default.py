@@ -68,8 +68,8 @@ def test_regions_take_over_from_the_annealing_where_the_proof_does_not_end(monke
     monkeypatch.setattr(stage, "_LEAST_WORK", 200_000)
     monkeypatch.setattr(stage, "_LEAST_REGION", 1)
     monkeypatch.setattr(stage, "improve_region", searched := Mock(wraps=stage.improve_region))
-    result = solved(QUEUE, "default", iterations=4, walkers=1)
-    assert (result.value, result.iterations, searched.called) == (30, 4, True)
+    result = solved(QUEUE, "default", iterations=8, walkers=1)
+    assert (result.value, result.iterations, searched.called) == (30, 8, True)
 
 
 def test_trains_of_one_operation_and_without_resources_are_proved_too():
