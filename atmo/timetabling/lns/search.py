@@ -6,6 +6,7 @@ import numpy as np
 
 from atmo.kernels.records import Array, Records
 from atmo.kernels.sparse_set import fill
+from atmo.runtime.budget import Clock
 from atmo.timetabling.compiled.evaluation import DEVIATION, RUN
 from atmo.timetabling.compiled.problem import NONE, OPTIONAL, Problem, empty_schedule
 from atmo.timetabling.lns.annealing import MoveSettings, seed_chain, take_moves
@@ -25,6 +26,7 @@ REPAIR_RUIN_SIZE = 3
 RAMP_FOCUS = 0.7  # the share of moves that start from a conflict, during the penalty ramp
 PLAN_PRICE = 10  # of a conflict while the planned times are laid out, in seconds of moving a whole train
 PLAN_MOVES = 40  # for each of those conflicts
+MOST_RETIMED_AT_ONCE, RETIMED_IN_A_BATCH = 10_000, 2000  # visits
 MOVES_A_RETIMING = 8  # for each train, between two retimings of them all
 
 
@@ -48,6 +50,7 @@ class NeighbourhoodSearch:
         self.scalarisation, self.repair_price = QUICKEST, parameters.clash_price
         self.schedule, self.conflict_weights = work.schedule, work.conflict_weights
         self._conflicts, self._excess = work.totals.conflicts, work.totals.excess
+        self._lengths, self.deadline = problem.trains.length, Clock(None)  # at which retiming stops
         self._optional_floor = work.totals.optional_floor
         self._tracks, self._first_visits = work.schedule.track, problem.trains.first_visit
         seed_chain(seed)
@@ -243,13 +246,22 @@ class NeighbourhoodSearch:
         problem, work = self.problem, self.work
         if trains is None:
             trains, self._retimed_at = np.arange(len(problem.trains)), self.moves
-        if self.parameters.retime:
-            running = trains[self._tracks[self._first_visits[trains]] != NONE]
-            work.chosen[: len(running)] = running
-            retime_trains(problem, work, len(running))
+        for batch in self._batches(trains[self.running[trains]]) if self.parameters.retime else ():
+            work.chosen[: len(batch)] = batch
+            retime_trains(problem, work, len(batch))
             # Rounding to the resolution can cost more than retiming gained.
             now, before = ((self._conflicts[at], self._rounds and self._excess[at]) for at in (NOW, KEPT))
             end_move(problem, work, bool(now <= before))
+            if not self.deadline.left:
+                return
+
+    def _batches(self, trains: Array) -> list[Array]:
+        """Retiming's work grows faster than the trains, so many go in batches, by time of day."""
+        if (visits := int(self._lengths[trains].sum())) <= MOST_RETIMED_AT_ONCE:
+            return [trains]
+        starts = self.schedule.departure[self._first_visits[trains]]
+        in_order = np.roll(trains[np.argsort(starts, kind="stable")], self.random.integers(len(trains)))
+        return np.array_split(in_order, min(len(trains), visits // RETIMED_IN_A_BATCH))
 
     def _idle_groups(self) -> Array:
         first_visits = self.problem.trains.first_visit[self.problem.groups.first_train]

@@ -109,6 +109,7 @@ class _TaskRun:
         self._task, self._memory, self._parameters = task, memory, parameters
         work = context.local(make_workspace)
         self._search = NeighbourhoodSearch(context.problem, work, parameters, seed, memory.trails)
+        self._search.deadline = deadline
         self._found = Archive(context.objectives, MOST_CANDIDATES)
         self._stride, self._stalled = FIRST_STRIDE, 0
         if task.kicks and not task.ramp_share:  # the start is good, and a high price would tear it apart
