@@ -55,7 +55,7 @@ class IteratedSearch:
             self._anneal(trains, HOTTEST * self._random.random())
         if search.clear and 0 < search.above_best < WORTH_ANNEALING:
             self._anneal(members(work.unlike_best), SETTLING)
-        if search.clear and search.above_best < WORTH_RETIMING:
+        if search.clear and 0 != search.above_best < WORTH_RETIMING:
             self._retime_around(np.union1d(trains, members(work.unlike_best)))
         if search.clear and search.above_best <= 0:
             search.keep_as_best()  # equally good timetables lead on to better ones

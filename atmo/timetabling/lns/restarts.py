@@ -16,10 +16,8 @@ PAUSE = 0.1  # the share of the budget before each restart, in which the front's
 SECONDS_A_MOVE = 1e-4  # to size a restart in a run without a clock
 SHORTEST_STAGE = 7e-6  # seconds of one chain for each visit, below which its score says too little
 MOST_CHAINS = 400
-MARGINS = (
-    1.0,
-    0.8,
-)  # of the front's widest, for each restart. Crossings that suit a margin suit a narrower one
+# Of the front's widest, for each restart. Crossings that suit a margin suit a narrower one too.
+MARGINS = (1.0, 0.5)
 
 
 class Restarts:
@@ -38,12 +36,10 @@ class Restarts:
         self._visits, self._numbers = len(problem.visits), itertools.count(first_chain)
         periodic = problem.groups[problem.groups.trains > 1]
         self._is_periodic = bool((periodic.trains * periodic.length).sum() > self._visits / 4)
-        # Periodic groups tie the whole day together, so it takes one wide restart to place them well. Without
-        # them, several small ones are better, as crossover keeps the best parts of each.
-        self._left = 2 if "st" in goals else 1 if self._is_periodic or len(goals) > 1 else 3
-        share = (
-            parameters.restart_share * min(1, 1.2 / max(1, len(goals))) * (1 if self._is_periodic else 0.6)
-        )
+        self._left = len(MARGINS) if "st" in goals else 1
+        share = parameters.restart_share * min(
+            1, 1.2 / max(1, len(goals))
+        )  # the other objectives need time too
         self._share = share / self._left if prices is not None and parameters.kicks else 0
         self._pause = PAUSE if len(goals) > 1 else PAUSE / 3
         self._due: float | None = None
@@ -97,6 +93,8 @@ class Restarts:
             return None
         if "st" in self._goals:
             self.margin = round(MARGINS[self.ended] * highest(front, "st"))
+        # Without periodic groups, a score sums many independent places, and choosing among chains gains
+        # little.
         first = int(min(MOST_CHAINS, room, 4 * math.sqrt(room))) if self._is_periodic else 1
         last = max(self._slots if seconds else 1, min(first, 2))
         task = Task(0, Scalarisation(self._prices, self.margin), None, None, (0.0, 0.0), seconds)
