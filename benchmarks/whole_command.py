@@ -22,7 +22,7 @@ from benchmarks.public_data import DATA
 from benchmarks.quality_tables import print_table
 
 ROOT = Path(__file__).parents[1]
-TINY, TINY_SECONDS = ROOT / "examples/tutorial/line.yaml", 0.5
+TINY, TINY_SECONDS = "examples/tutorial/line.yaml", 0.5  # each version runs its own
 OBJECTIVES = {"default": [], "ttt,st": ["--objectives", "ttt,st"]}
 
 
@@ -33,18 +33,17 @@ class Timing(NamedTuple):
     conflict_free: bool
 
 
-def _atmo(checkout: Path, *arguments: object) -> None:
+def _atmo(checkout: Path, *arguments: object) -> int:
     command = [sys.executable, "-m", "atmo", *map(str, arguments)]
     environment = os.environ | {"PYTHONPATH": str(checkout), "ATMO_PROGRESS": "0"}
-    status = subprocess.run(command, stdout=subprocess.DEVNULL, cwd=checkout, env=environment).returncode
-    if status not in (0, 3):
-        raise SystemExit(f"{' '.join(command)} ended with status {status}")
+    return subprocess.run(command, stdout=subprocess.DEVNULL, cwd=checkout, env=environment).returncode
 
 
 def _solve(checkout: Path, *arguments: object) -> Timing:
     with tempfile.TemporaryDirectory() as out:
         started = time.monotonic()
-        _atmo(checkout, "solve", *arguments, "--out", out)
+        if (status := _atmo(checkout, "solve", *arguments, "--out", out)) not in (0, 3):
+            raise SystemExit(f"atmo solve {arguments} in {checkout} ended with status {status}")
         seconds, run = time.monotonic() - started, json.loads(Path(out, "run.json").read_text())
     return Timing(seconds, run["seconds"], len(run["front"]), run["conflict_free"])
 
@@ -70,7 +69,7 @@ def main() -> None:
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument("--out", type=Path, required=True)
-    parser.add_argument("--against", type=Path, help="a checkout of another version, to run too")
+    parser.add_argument("--against", type=Path, help="a checkout of another version, to run the network too")
     parser.add_argument("--data", type=Path, default=DATA, help="the folder of public data")
     parser.add_argument("--objectives", nargs="+", choices=OBJECTIVES, default=list(OBJECTIVES))
     parser.add_argument("--time", type=float, default=15)
@@ -85,7 +84,8 @@ def main() -> None:
         _kept(folder / f"{name}-compiling.json", checkout, *tiny)
         start = _kept(folder / f"{name}-start-up.json", checkout, *tiny)
         start_up = start.command - start.search
-        for instance in instances:
+        # Release 0.1.0 knows neither the links nor the planned times of an imported feed.
+        for instance in instances if checkout == ROOT else instances[:1]:
             for objectives in options.objectives:
                 record = folder / f"{name}-{instance.stem}-{objectives}-{options.time:g}.json"
                 arguments = [instance, "--time", options.time, *OBJECTIVES[objectives], *workers]
