@@ -2,7 +2,7 @@
 
     python -m benchmarks.whole_command --out DIR [--against FOLDER] [--data data]
 
-A command's start-up is what the same version takes beyond its search on a tiny instance. DIR keeps the
+A command's start-up is what the same version takes beyond its search on a small instance. DIR keeps the
 instances and each finished run, so the same command resumes.
 """
 
@@ -22,7 +22,7 @@ from benchmarks.public_data import DATA
 from benchmarks.quality_tables import print_table
 
 ROOT = Path(__file__).parents[1]
-TINY, TINY_SECONDS = "examples/tutorial/line.yaml", 0.5  # each version runs its own
+SMALL, SMALL_SECONDS = "examples/bergen-myrdal.yaml", 0.5  # each version runs its own
 OBJECTIVES = {"default": [], "ttt,st": ["--objectives", "ttt,st"]}
 
 
@@ -80,9 +80,9 @@ def main() -> None:
     instances = large_instances(folder, options.data)
     versions = {"This one": ROOT} | ({"The other": options.against.resolve()} if options.against else {})
     for version, checkout in versions.items():
-        name, tiny = f"{version}-{options.workers}", [TINY, "--time", TINY_SECONDS, *workers]
-        _kept(folder / f"{name}-compiling.json", checkout, *tiny)
-        start = _kept(folder / f"{name}-start-up.json", checkout, *tiny)
+        name, small = f"{version}-{options.workers}", [SMALL, "--time", SMALL_SECONDS, *workers]
+        _kept(folder / f"{name}-compiling.json", checkout, *small)
+        start = _kept(folder / f"{name}-start-up.json", checkout, *small)
         start_up = start.command - start.search
         # Release 0.1.0 knows neither the links nor the planned times of an imported feed.
         for instance in instances if checkout == ROOT else instances[:1]:
