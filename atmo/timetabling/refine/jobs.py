@@ -32,7 +32,6 @@ class Part:
 
 
 class Goal(Enum):
-    BOUND = auto()  # only the bound, or a proof that nothing fits
     SCHEDULE = auto()  # rounding to whole seconds may cost a little more than the gap
     OPTIMUM = auto()
 

@@ -24,9 +24,8 @@ class RefinementWorker(SolverWorker):
         """Times are real numbers at first, which is far quicker, and most often they come out whole."""
         model = Formulation(self._objects, job.part, clock)
         program = model.program
-        share = 1 if job.goal is Goal.BOUND else 1 - _ROUNDING_SHARE
-        status, values, bound = self._answer(program, job.limits, clock.portion(share))
-        if values is None or job.goal is Goal.BOUND:
+        status, values, bound = self._answer(program, job.limits, clock.portion(1 - _ROUNDING_SHARE))
+        if values is None:
             return Outcome(status, bound=bound)
         rounded = model.rounded(values)
         whole = rounded if program.admits(rounded) else self._whole_near(program, values, job, clock)
