@@ -52,7 +52,7 @@ def search(run: DispatchRun) -> None:
         progress, seconds = _progress(run, clock), _round_seconds(clock) if clock.timed else None
         exact_tasks = exact.next_tasks(progress, lanes) if run.iterations else []  # a solution comes first
         annealed = progress / exact.takes_over_at
-        temperature = annealer.scale * parameters.heat * parameters.cooling**annealed
+        temperature = _temperature(run, parameters, annealer.scale, annealed)
         free = run.executor.workers - len(exact_tasks) * clock.timed
         batches = 0 if exact_tasks and annealed >= 1 else min(free, len(chains))
         each = seconds and seconds * batches / len(chains)
@@ -93,6 +93,12 @@ def _chain_count(run: DispatchRun, walkers: int, lanes: int) -> int:
         needed = _LEAST_WORK_AN_OPERATION * len(run.arrays.operations)
         rows = min(rows, int(run.budget.seconds * _WORK_A_SECOND / needed / 2))
     return lanes * max(1, rows)
+
+
+def _temperature(run: DispatchRun, parameters: DefaultParameters, scale: float, annealed: float) -> float:
+    """Where a train loses more than one conflict costs, chains would freeze at once. So they start hotter."""
+    crowding = max(1.0, ((run.value or 0) - run.bound) / len(run.arrays.trains) / scale)
+    return float(scale * parameters.heat * parameters.cooling**annealed * crowding ** (1 - annealed))
 
 
 def _progress(run: DispatchRun, clock: Clock) -> float:
