@@ -130,12 +130,14 @@ class Planner:
         return self._anneal(task, goal, front)
 
     def _climb(self, task: Task, front: Sequence[Candidate]) -> Task:
-        """A climb begins anew after each restart, as better crossings also allow a wider margin."""
+        """With periodic groups, a climb begins anew after each restart, whose crossings may allow more."""
         before, self._climbed_from[task.chain] = self._climbed_from.get(task.chain), self._restarts.ended
         if task.climbs == "ntr" and before is None:
             start = max(front, key=lambda one: (one.values.ntr, -one.values.ttt))
             return task._replace(scalarisation=Scalarisation({}, 0, start.values.ntr), start=start.schedule)
-        if task.climbs == "st" and before != self._restarts.ended:
+        if task.climbs == "st" and (
+            before is None or (self._restarts.is_periodic and before != self._restarts.ended)
+        ):
             margin = self._restarts.margin if before is not None else round(highest(front, "st"))
             start = nearest(front, Scalarisation({}, margin))
             return task._replace(scalarisation=Scalarisation({}, start.values.st), start=start.schedule)

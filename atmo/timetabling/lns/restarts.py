@@ -35,7 +35,7 @@ class Restarts:
         self._parameters, self._goals, self._prices, self._slots = parameters, goals, prices or {}, slots
         self._visits, self._numbers = len(problem.visits), itertools.count(first_chain)
         periodic = problem.groups[problem.groups.trains > 1]
-        self._is_periodic = bool((periodic.trains * periodic.length).sum() > self._visits / 4)
+        self.is_periodic = bool((periodic.trains * periodic.length).sum() > self._visits / 4)
         self._left = len(MARGINS) if "st" in goals else 1
         share = parameters.restart_share * min(
             1, 1.2 / max(1, len(goals))
@@ -95,7 +95,7 @@ class Restarts:
             self.margin = round(MARGINS[self.ended] * highest(front, "st"))
         # Without periodic groups, a score sums many independent places, and choosing among chains gains
         # little.
-        first = int(min(MOST_CHAINS, room, 4 * math.sqrt(room))) if self._is_periodic else 1
+        first = int(min(MOST_CHAINS, room, 4 * math.sqrt(room))) if self.is_periodic else 1
         last = max(self._slots if seconds else 1, min(first, 2))
         task = Task(0, Scalarisation(self._prices, self.margin), None, None, (0.0, 0.0), seconds)
         task = task._replace(ramp_share=self._parameters.bargain_share, kicks=True)
