@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -38,7 +39,7 @@ class Filling:
         assert task.scalarisation
         # Where energy has a price, every move retimes already, and a kick would only do it again.
         kicks = self._parameters.kicks and not task.scalarisation.prices.get("ec")
-        task = task._replace(kicks=kicks, levels=self.levels(front, task.scalarisation))
+        task = task._replace(kicks=kicks, **self.fitting(front, task.scalarisation))
         others = [one for one in front if one.schedule is not task.start]
         if "st" not in self._goals or not others or not self._parameters.crossover:
             return task
@@ -50,7 +51,13 @@ class Filling:
             return task._replace(start=below, donors=(task.start,))
         return task._replace(donors=(below,))
 
-    def levels(self, front: Sequence[Candidate], scalarisation: Scalarisation) -> tuple[Level, ...]:
+    def fitting(self, front: Sequence[Candidate], scalarisation: Scalarisation) -> dict[str, Any]:
+        """The fields of a task that depend on how the front stands."""
+        ttt = nearest(front, scalarisation).values.ttt
+        factor = 1.0 if any(scalarisation.prices.values()) else self._scale.ramp_factor(ttt)
+        return {"levels": self._levels(front, scalarisation), "ramp_factor": factor}
+
+    def _levels(self, front: Sequence[Candidate], scalarisation: Scalarisation) -> tuple[Level, ...]:
         """Evenly spaced margins, one for each timetable that can be handed over."""
         if "st" not in self._goals:
             return ()

@@ -75,8 +75,8 @@ class Planner:
             start, end = np.interp(progress, (self._cleared_at, 1), (0, 1)).tolist()
             restarted = self._restarts.tasks(front, (start, end), seconds)
             if restarted and restarted[0].scalarisation:
-                levels = self._filling.levels(front, restarted[0].scalarisation)
-                restarted = [task._replace(levels=levels) for task in restarted]
+                fields = self._filling.fitting(front, restarted[0].scalarisation)
+                restarted = [task._replace(**fields) for task in restarted]
             free = max(not restarted, self._slots - round(sum(task.length for task in restarted) + 0.2))
             tasks = [
                 self._improvement(chain, front, (start, end), seconds)

@@ -1,18 +1,21 @@
 """From weights between 0 and 1 to prices in seconds of travel time, which suit the instance's own scale."""
 
+import math
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from atmo.kernels.records import Array
 from atmo.timetabling.compiled.evaluation import RUN
-from atmo.timetabling.compiled.problem import NONE, Problem
+from atmo.timetabling.compiled.problem import NONE, OPTIONAL, Problem
 from atmo.timetabling.objectives import SUMS
 from atmo.timetabling.pareto.archive import Prices
 
 # Travel time always keeps some weight, as routing needs waiting to cost something.
 MOST_ENERGY_WEIGHT = 0.97
 MOST_SUM_WEIGHT = 0.9
+DENSE_LOSS = 400  # seconds that a train loses, from which on the penalty ramp's prices apply in full
+LEAST_RAMP_FACTOR = 0.1
 
 
 class PriceScale:
@@ -25,6 +28,17 @@ class PriceScale:
             for name, rates in zip(SUMS, problem.rates, strict=True)
             if name in goals
         }
+        trains, lone = problem.trains[problem.trains.kind != OPTIONAL], problem.lone_schedule
+        times = lone.arrival[trains.first_visit + trains.length - 1] - lone.departure[trains.first_visit]
+        self._alone, self._priorities = (
+            float(trains.priority @ times),
+            max(1e-9, float(trains.priority.sum())),
+        )
+
+    def ramp_factor(self, ttt: float) -> float:
+        """Where trains lose little, the ramp must begin lower, or no conflict is ever cheap enough."""
+        loss = max(0.0, ttt - self._alone) / self._priorities
+        return min(1.0, max(LEAST_RAMP_FACTOR, math.sqrt(loss / DENSE_LOSS)))
 
     def prices(self, weights: Mapping[str, float]) -> Prices:
         """Where travel time is no objective, the others share its weight."""

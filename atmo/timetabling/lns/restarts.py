@@ -12,12 +12,13 @@ from atmo.timetabling.lns.scalarisation import Scalarisation
 from atmo.timetabling.lns.task import Task
 from atmo.timetabling.pareto.archive import Candidate, Prices
 
-PAUSE = 0.1  # the share of the budget before each restart, in which the front's ends are pushed
+PAUSES = 0.2  # the share of the budget before and between restarts, in which the front's ends are pushed
+FIRST_KICKS = 0.03  # the same with one objective, where it lets an easy instance end early
 SECONDS_A_MOVE = 1e-4  # to size a restart in a run without a clock
 SHORTEST_STAGE = 7e-6  # seconds of one chain for each visit, below which its score says too little
 MOST_CHAINS = 400
-# Of the front's widest, for each restart. Crossings that suit a margin suit a narrower one too.
-MARGINS = (1.0, 0.5)
+# Each restart's share of the front's widest margin. Crossings that suit a margin suit a narrower one too.
+MARGINS = (1.0, 0.5, 0.0)
 
 
 class Restarts:
@@ -36,12 +37,14 @@ class Restarts:
         self._visits, self._numbers = len(problem.visits), itertools.count(first_chain)
         periodic = problem.groups[problem.groups.trains > 1]
         self.is_periodic = bool((periodic.trains * periodic.length).sum() > self._visits / 4)
-        self._left = len(MARGINS) if "st" in goals else 1
+        self._left = (
+            1 if "st" not in goals else 2 if self.is_periodic else 3
+        )  # a periodic one needs more time
         share = parameters.restart_share * min(
             1, 1.2 / max(1, len(goals))
         )  # the other objectives need time too
         self._share = share / self._left if prices is not None and parameters.kicks else 0
-        self._pause = PAUSE if len(goals) > 1 else PAUSE / 3
+        self._pause = PAUSES / self._left if len(goals) > 1 else FIRST_KICKS
         self._due: float | None = None
         self._halving: Halving | None = None
         self._survivors: list[int] = []
@@ -98,5 +101,6 @@ class Restarts:
         first = int(min(MOST_CHAINS, room, 4 * math.sqrt(room))) if self.is_periodic else 1
         last = max(self._slots if seconds else 1, min(first, 2))
         task = Task(0, Scalarisation(self._prices, self.margin), None, None, (0.0, 0.0), seconds)
-        task = task._replace(ramp_share=self._parameters.bargain_share, kicks=True)
+        # One chain that is warm all over cools sooner by annealing than by kicks.
+        task = task._replace(ramp_share=self._parameters.bargain_share, kicks=self.is_periodic)
         return Halving(task, work, max(first, last), last, self._numbers)

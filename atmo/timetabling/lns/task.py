@@ -42,6 +42,7 @@ class Task(NamedTuple):
     seconds: float | None  # None: `walk_moves` moves
     stops_when_clear: bool = False
     ramp_share: float = 0.0  # of the annealing, at its start, in which the price of a conflict rises
+    ramp_factor: float = 1.0  # on that price at first. At the ramp's end, its square root is
     length: float = 1.0  # a factor on those seconds or moves
     parent: int | None = None  # another chain, from whose state this one goes on
     kicks: bool = False  # whether iterated local search takes the place of annealing
@@ -106,6 +107,11 @@ class _TaskRun:
         deadline: Clock,
     ) -> None:
         self._clock, self._deadline = Clock(task.seconds and task.seconds * task.length), deadline
+        first, last = (
+            parameters.bargain_price * task.ramp_factor,
+            parameters.bargain_end_price * task.ramp_factor**0.5,
+        )
+        parameters = parameters.model_copy(update={"bargain_price": first, "bargain_end_price": last})
         self._task, self._memory, self._parameters = task, memory, parameters
         work = context.local(make_workspace)
         self._search = NeighbourhoodSearch(context.problem, work, parameters, seed, memory.trails)
