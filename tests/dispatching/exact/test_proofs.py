@@ -38,6 +38,19 @@ def line(seed, trains=3):
     return Problem(tuple(built), tuple(costs))
 
 
+def corridor(seed):
+    """Three trains in either direction over three blocks of single track, with no place to pass."""
+    rng, built = random.Random(seed), []
+    for _ in range(3):
+        blocks = [
+            step(rng.choice([0, 1, 6]), [at + 2], block, rng.choice([0, 0, 3]), start_lb=rng.randint(0, 6))
+            for at, block in enumerate(rng.choice(["abc", "cba", "bcd"]))
+        ]
+        built.append((step(0, [1]), *blocks, step(0, [])))
+    costs = [Component(at, rng.choice([2, 4, 4]), rng.randint(0, 9), rng.randint(1, 3)) for at in range(3)]
+    return Problem(tuple(built), tuple(costs))
+
+
 def with_shortcuts(problem, seed):
     """The same problem, but some operations may be skipped."""
     rng = random.Random(seed)
@@ -52,7 +65,8 @@ def with_shortcuts(problem, seed):
 
 def problems(seeds):
     for seed in seeds:
-        yield from (random_problem(seed), with_shortcuts(random_problem(seed, resources=3), seed), line(seed))
+        yield from (random_problem(seed), line(seed), corridor(seed))
+        yield with_shortcuts(random_problem(seed, resources=3), seed)
 
 
 def proved(problem, max_delay=None, work=10**6):
@@ -87,7 +101,7 @@ def check_max_delay(problem):
 
 @pytest.mark.kernels
 def test_it_proves_the_least_cost_or_that_there_is_no_solution():
-    for problem in problems(range(8)):
+    for problem in problems(range(6)):
         check_cost(problem)
 
 
@@ -98,7 +112,7 @@ def test_it_tells_whether_a_maximum_delay_can_be_kept():
 
 def test_a_search_goes_on_elsewhere_and_surveys_give_valid_bounds(monkeypatch):
     monkeypatch.setattr(clusters, "_FIRST_PATIENCE", 1)
-    for problem in problems(range(17, 19)):
+    for problem in problems(range(17, 18)):
         check_cost(problem, work=1)
 
 
