@@ -1,6 +1,6 @@
 """How closely `atmo solve` keeps `--time` on large instances.
 
-    python -m benchmarks.whole_command --out DIR [--against FOLDER] [--data data]
+    python -m benchmarks.whole_command --out DIR [--against FOLDER] [--data data] [--cpu-time]
 
 A command's start-up is what the same version takes beyond its search on a small instance. DIR keeps the
 instances and each finished run, so the same command resumes.
@@ -24,6 +24,11 @@ from benchmarks.quality_tables import print_table
 ROOT = Path(__file__).parents[1]
 SMALL, SMALL_SECONDS = "examples/bergen-myrdal.yaml", 0.5  # each version runs its own
 OBJECTIVES = {"default": [], "ttt,st": ["--objectives", "ttt,st"]}
+ON_CPU_TIME = """
+import time, types, atmo.cli, atmo.runtime.budget
+atmo.runtime.budget.time = types.SimpleNamespace(monotonic=time.process_time)
+atmo.cli.main()
+"""
 
 
 class Timing(NamedTuple):
@@ -33,24 +38,29 @@ class Timing(NamedTuple):
     conflict_free: bool
 
 
-def _atmo(checkout: Path, *arguments: object) -> int:
-    command = [sys.executable, "-m", "atmo", *map(str, arguments)]
+def _atmo(checkout: Path, *arguments: object, cpu_time: bool = False) -> int:
+    command = [sys.executable, *(["-c", ON_CPU_TIME] if cpu_time else ["-m", "atmo"]), *map(str, arguments)]
     environment = os.environ | {"PYTHONPATH": str(checkout), "ATMO_PROGRESS": "0"}
     return subprocess.run(command, stdout=subprocess.DEVNULL, cwd=checkout, env=environment).returncode
 
 
-def _solve(checkout: Path, *arguments: object) -> Timing:
-    with tempfile.TemporaryDirectory() as out:
-        started = time.monotonic()
-        if (status := _atmo(checkout, "solve", *arguments, "--out", out)) not in (0, 3):
-            raise SystemExit(f"atmo solve {arguments} in {checkout} ended with status {status}")
-        seconds, run = time.monotonic() - started, json.loads(Path(out, "run.json").read_text())
-    return Timing(seconds, run["seconds"], len(run["front"]), run["conflict_free"])
+def _children_time() -> float:
+    return os.times().children_user + os.times().children_system
 
 
-def _kept(record: Path, checkout: Path, *arguments: object) -> Timing:
+def timed(record: Path, checkout: Path, cpu_time: bool, *arguments: object) -> Timing:
+    """Of one `atmo solve`, which runs only if there is no record of it."""
     if not record.exists():
-        record.write_text(json.dumps(_solve(checkout, *arguments)))
+        with tempfile.TemporaryDirectory() as out:
+            now = _children_time if cpu_time else time.monotonic
+            started = now()
+            if (status := _atmo(checkout, "solve", *arguments, "--out", out, cpu_time=cpu_time)) not in (
+                0,
+                3,
+            ):
+                raise SystemExit(f"atmo solve {arguments} in {checkout} ended with status {status}")
+            seconds, run = now() - started, json.loads(Path(out, "run.json").read_text())
+        record.write_text(json.dumps([seconds, run["seconds"], len(run["front"]), run["conflict_free"]]))
     return Timing(*json.loads(record.read_text()))
 
 
@@ -74,22 +84,27 @@ def main() -> None:
     parser.add_argument("--objectives", nargs="+", choices=OBJECTIVES, default=list(OBJECTIVES))
     parser.add_argument("--time", type=float, default=15)
     parser.add_argument("--workers", type=int, default=2)
+    parser.add_argument("--cpu-time", action="store_true", help="for a busy machine; with one worker")
     options = parser.parse_args()
-    folder, workers, rows = options.out.resolve(), ["--workers", options.workers], []
+    cpu_time = options.cpu_time
+    folder, workers, rows = options.out.resolve(), ["--workers", 1 if cpu_time else options.workers], []
     folder.mkdir(parents=True, exist_ok=True)
     instances = large_instances(folder, options.data)
     versions = {"This one": ROOT} | ({"The other": options.against.resolve()} if options.against else {})
     for version, checkout in versions.items():
-        name, small = f"{version}-{options.workers}", [SMALL, "--time", SMALL_SECONDS, *workers]
-        _kept(folder / f"{name}-compiling.json", checkout, *small)
-        start = _kept(folder / f"{name}-start-up.json", checkout, *small)
+        name, small = (
+            f"{version}-{'cpu' if cpu_time else options.workers}",
+            [SMALL, "--time", SMALL_SECONDS, *workers],
+        )
+        timed(folder / f"{name}-compiling.json", checkout, cpu_time, *small)
+        start = timed(folder / f"{name}-start-up.json", checkout, cpu_time, *small)
         start_up = start.command - start.search
         # Release 0.1.0 knows neither the links nor the planned times of an imported feed.
         for instance in instances if checkout == ROOT else instances[:1]:
             for objectives in options.objectives:
                 record = folder / f"{name}-{instance.stem}-{objectives}-{options.time:g}.json"
                 arguments = [instance, "--time", options.time, *OBJECTIVES[objectives], *workers]
-                run = _kept(record, checkout, *arguments)
+                run = timed(record, checkout, cpu_time, *arguments)
                 seconds = run.command, start_up, run.command - start_up, run.search
                 front = f"{run.timetables}{'' if run.conflict_free else ', with conflicts'}"
                 rows.append(
