@@ -37,12 +37,9 @@ class Restarts:
         self._visits, self._numbers = len(problem.visits), itertools.count(first_chain)
         periodic = problem.groups[problem.groups.trains > 1]
         self.is_periodic = bool((periodic.trains * periodic.length).sum() > self._visits / 4)
-        self._left = (
-            1 if "st" not in goals else 2 if self.is_periodic else 3
-        )  # a periodic one needs more time
-        share = parameters.restart_share * min(
-            1, 1.2 / max(1, len(goals))
-        )  # the other objectives need time too
+        # With periodic groups a restart needs more time, and every further objective needs some too.
+        self._left = 1 if "st" not in goals else 2 if self.is_periodic else 3
+        share = parameters.restart_share * min(1, 1.2 / max(1, len(goals)))
         self._share = share / self._left if prices is not None and parameters.kicks else 0
         self._pause = PAUSES / self._left if len(goals) > 1 else FIRST_KICKS
         self._due: float | None = None
@@ -55,21 +52,24 @@ class Restarts:
         return {*self._survivors, *(self._halving.chains if self._halving else ())}
 
     def awaits_climbing(self, progress: float) -> bool:
+        """Whether this is the pause before or after a restart."""
         return not self._halving and progress < (self._due or math.inf)
 
     def take_survivors(self) -> list[int]:
+        """The chains that the latest restart ended with. They are given out once."""
         survivors, self._survivors = self._survivors, []
         return survivors
 
     def tasks(
         self, front: Sequence[Candidate], progress: tuple[float, float], seconds: float | None
     ) -> list[Task]:
+        """Those of the restart that is under way or now due, up to about one for each slot."""
         if not self._halving:
             self._due = self._due or progress[0] + self._pause
             if self._left and self._due <= progress[0] < progress[1]:
-                self._halving = self._start(
-                    front, self._slots * self._share / (progress[1] - progress[0]), seconds
-                )
+                iterations = 1 / (progress[1] - progress[0])  # of the whole run, at this pace
+                if (1 - progress[0]) * iterations > STAGES:  # a stage takes one at least
+                    self._halving = self._start(front, self._slots * self._share * iterations, seconds)
         tasks: list[Task] = []
         while self._halving and sum(task.length for task in tasks) < self._slots - 0.3:
             if not (task := self._halving.next_task()):
@@ -96,8 +96,7 @@ class Restarts:
             return None
         if "st" in self._goals:
             self.margin = round(MARGINS[self.ended] * highest(front, "st"))
-        # Without periodic groups, a score sums many independent places, and choosing among chains gains
-        # little.
+        # Without periodic groups a score sums many independent places, so choosing by it gains little.
         first = int(min(MOST_CHAINS, room, 4 * math.sqrt(room))) if self.is_periodic else 1
         last = max(self._slots if seconds else 1, min(first, 2))
         task = Task(0, Scalarisation(self._prices, self.margin), None, None, (0.0, 0.0), seconds)
