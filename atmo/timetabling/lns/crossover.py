@@ -12,22 +12,18 @@ from atmo.timetabling.lns.workspace import KEPT, NOW, Workspace
 
 
 @entry_kernel
-def cross_over(problem: Problem, work: Workspace, donor: Records, trains: Array, most: int) -> int:
-    """Try the part of each of these trains, with `most` trains at most, and return how many were taken.
+def cross_over(problem: Problem, work: Workspace, donor: Records, trains: Array, most: int) -> None:
+    """Try the part of each of these trains, with `most` trains at most.
 
     A train that was tried in an earlier part is struck from `trains`, as its own part would be much the same.
     """
-    taken = 0
     for train in trains:
         if train != NONE and _differs(problem, work, donor, train):
             _take_part(problem, work, donor, train, most)
-            better = beats(work.totals[NOW], work.totals[KEPT])
-            end_move(problem, work, better)
-            taken += better
+            end_move(problem, work, beats(work.totals[NOW], work.totals[KEPT]))
             for at in range(len(trains) if sparse_set.size(work.active) >= most else 0):
                 if trains[at] != NONE and sparse_set.has(work.active, trains[at]):
                     trains[at] = NONE
-    return taken
 
 
 @inline_kernel

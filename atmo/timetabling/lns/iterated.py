@@ -43,6 +43,7 @@ class IteratedSearch:
         differs = self._work.schedule.departure != donor.departure
         trains = np.flatnonzero(np.logical_or.reduceat(differs, self._problem.trains.first_visit))
         cross_over(self._problem, self._work, donor, self._random.permutation(trains), LARGEST_PART)
+        fill(self._work.active, np.arange(len(self._problem.trains)))  # or moves would keep to the last part
 
     def kick(self) -> None:
         """The working solution must be clear, and some train must run."""

@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from atmo.kernels.sparse_set import members
 from atmo.timetabling.compiled.evaluation import evaluate
 from atmo.timetabling.generator.instances import generate
 from atmo.timetabling.lns.iterated import IteratedSearch
@@ -57,6 +58,7 @@ def test_no_crossover_breaks_a_rule_or_makes_a_timetable_worse(data):
     IteratedSearch(search).cross_over(donor)
     after = judged(instance, search.schedule)
     assert (after.cfl, after.ttt) <= (before.cfl, before.ttt + 1e-6)
+    assert len(members(search.work.active)) == len(context.problem.trains)
 
 
 def test_crossover_adds_up_what_two_chains_gained_in_different_places(line):
