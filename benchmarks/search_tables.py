@@ -46,6 +46,17 @@ def time_lost(study: Path) -> str:
     return table(read(study), lambda variants: {name: cell(runs) for name, runs in variants.items()})
 
 
+def time_lost_and_gaps(study: Path) -> str:
+    def cells(variants: dict[str, list[dict[str, Any]]]) -> dict[str, str]:
+        bounds = {"Least bound": f"{min(run['ttt_bound'] for run in variants['default']):.0f}"}
+        return bounds | {
+            f"Gap, {name}": f"{fmean(run['front'][0]['ttt'] - run['ttt_bound'] for run in runs):,.0f}"
+            for name, runs in variants.items()
+        }
+
+    return time_lost(study) + "\n\n" + table(read(study), cells)
+
+
 def hypervolumes(study: Path) -> str:
     """Each objective is scaled to its range over all the instance's fronts. The reference is (1.1, 1.1)."""
 
@@ -78,7 +89,7 @@ def first_conflict_free(study: Path) -> str:
 
 
 TABLES = {
-    "ttt": time_lost,
+    "ttt": time_lost_and_gaps,
     "front": hypervolumes,
     "ablation": time_lost,
     "workers": hypervolumes,
