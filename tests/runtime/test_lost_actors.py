@@ -39,7 +39,7 @@ def test_a_lost_colony_changes_no_result(monkeypatch):
 
 
 def test_a_lost_milp_actor_changes_no_result(monkeypatch):
-    options = {"iterations": 1, "objectives": "ttt"}
+    options = {"iterations": 1, "objectives": "ttt", "changes": {"milp_visits": 10_000, "bound_share": 0}}
     undisturbed = atmo.solve(EXAMPLE, workers=1, **options)
     calls = kill_before(monkeypatch, "solve", 1)
     result = atmo.solve(EXAMPLE, workers=2, **options)

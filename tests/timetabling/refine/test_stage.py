@@ -204,8 +204,8 @@ def test_an_unusable_solver_is_refused_at_the_start(monkeypatch, name, cause):
 
 
 def test_only_the_actors_load_pyomo():
-    modules = ", ".join(f"atmo.timetabling.refine.{name}" for name in ("stage", "bound", "diagnosis"))
-    code = f"import sys, {modules}; print('pyomo' in sys.modules)"
+    modules = ", ".join(f"atmo.timetabling.refine.{name}" for name in ("stage", "diagnosis"))
+    code = f"import sys, {modules}, atmo.timetabling.bounds.stage; print('pyomo' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "False\n"
 
 
